@@ -1,0 +1,46 @@
+"""How one number is written: signs, decimal marks and thousands separators."""
+
+import math
+import re
+from collections.abc import Iterable
+
+# Stricter than float(), which also takes "nan", "1_000" and the digits of other scripts.
+NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
+WITH_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*+,[0-9]++(?:[eE][+-]?[0-9]++)?")
+# A thousand and more to some people, a little over one to others.
+AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[.,'’\s][0-9]{3})+(?:[.,][0-9]+)?")
+NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity|∞)", re.IGNORECASE)
+
+
+def plain_minus(text: str) -> str:
+    """Replace the minus sign and the dash that word processors put in place of a hyphen."""
+    return text.replace("\u2212", "-").replace("\u2013", "-")
+
+
+def decimal_marks(words: Iterable[str]) -> str:
+    """Return the decimal marks that `words` use beyond doubt: "", ".", "," or both."""
+    marks = set()
+    for word in map(plain_minus, words):
+        if "," in word and WITH_DECIMAL_COMMA.fullmatch(word) and not AMBIGUOUS.fullmatch(word):
+            marks.add(",")
+        elif "." in word and NUMBER.fullmatch(word) and not AMBIGUOUS.fullmatch(word):
+            marks.add(".")
+    return "".join(sorted(marks))
+
+
+def parse(word: str, marks: str) -> float:
+    """Return the value of `word` in a file with the given decimal marks, or NaN if it has no sure value."""
+    word = plain_minus(word)
+    if "," in marks and AMBIGUOUS.fullmatch(word):
+        # The comma is a decimal mark, so the point may separate thousands. With both, either may.
+        return float(word.replace(",", ".")) if marks == "," and "," in word else math.nan
+    if "," in marks and WITH_DECIMAL_COMMA.fullmatch(word):
+        return float(word.replace(",", "."))
+    return float(word) if NUMBER.fullmatch(word) else math.nan
+
+
+def looks_numeric(word: str) -> bool:
+    """Tell whether `word` was meant as a number, even one that must be refused."""
+    word = plain_minus(word)
+    return any(form.fullmatch(word) for form in (NUMBER, WITH_DECIMAL_COMMA, GROUPED, NOT_FINITE))
