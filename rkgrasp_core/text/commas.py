@@ -1,50 +1,56 @@
 """Decide whether the commas in a stream of numbers separate them or lie within them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from rkgrasp_core.text import notation
+
+Splitter = Callable[[str], list[str]]
 
 _TIGHT_COMMA = re.compile(r",(?<=[0-9],)[0-9]")
 _LOOSE_COMMA = re.compile(r",(?![0-9])|,(?<=[\",],)")
 
 
-def split_at_commas(row: str) -> list[str]:
-    """Return the words of a row in which every comma is a separator."""
-    return row.replace(",", " ").replace(";", " ").replace('"', " ").split()
+def convention(rows: Sequence[str]) -> tuple[Splitter, str]:
+    """Return how to split `rows` into words, and the decimal marks to read the words with.
 
-
-def split_around_commas(row: str) -> list[str]:
-    """Return the words of a row in which a comma before a digit is part of a number."""
-    if '"' in row and ";" not in row:
-        # Only quoted cells can hold a comma here, as in: 1,"2,5",3
-        parts = row.split('"')
-        parts[::2] = [outside.replace(",", " ") for outside in parts[::2]]
-        row = " ".join(parts)
-    return _LOOSE_COMMA.sub(" ", row).replace(";", " ").replace('"', " ").split()
-
-
-def commas_separate(rows: Sequence[str]) -> bool:
-    """Tell whether all commas are separators. If not, they are decimal marks or are to be refused."""
+    Where a comma has no sure meaning, it stays in its word and is no decimal mark, so the word is refused.
+    """
     doubtful = [row for row in rows if _TIGHT_COMMA.search(row)]
     if not doubtful:
-        return True
-    if any(_has_other_separators(row) for row in doubtful):
-        return False
-    # Each of these rows is one word, such as 1,2,3 or 1,5 or 1,234,567.
-    words = [row.strip(' ";') for row in doubtful]
-    if not all(map(notation.looks_numeric, words)):
-        return True
-    is_list = any(word.count(",") > 1 for word in words)
-    return is_list and not has_separators(rows)
+        return _split_at_commas, ""
+    has_quoted_cells = any('"' in row and ";" not in row for row in doubtful)
+    split = _split_outside_quotes if has_quoted_cells else _split_around_commas
 
-
-def has_separators(rows: Sequence[str]) -> bool:
-    """Tell whether some row separates its numbers with something other than a bare comma."""
-    return any(map(_has_other_separators, rows))
+    # Rows such as 1,2,3 are lists. Rows such as 1,5 or 1,234,567 may each be one number.
+    if not any(map(_has_other_separators, doubtful)) and not all(map(_may_be_one_number, doubtful)):
+        return _split_at_commas, ""
+    # It takes some other separator to show that commas are not the separator.
+    if not any(map(_has_other_separators, rows)) or any(", " in row for row in rows):
+        return _split_around_commas, ""
+    return split, notation.decimal_marks(word for row in rows for word in split(row))
 
 
 def _has_other_separators(row: str) -> bool:
-    words = split_around_commas(row)
-    # A space after only some commas, as in "1,2, 3", does not make the others decimal marks.
-    return len(words) > 1 and not (", " in row and any(word.count(",") > 1 for word in words))
+    inside = row.strip(' ",;')
+    return " " in inside or ";" in inside or '"' in inside
+
+
+def _may_be_one_number(row: str) -> bool:
+    # Bare commas after the last number are empty cells, which shows that commas separate.
+    return notation.looks_numeric(row.strip(' ",;' if '"' in row else " ;"))
+
+
+def _split_at_commas(row: str) -> list[str]:
+    return row.replace(",", " ").replace(";", " ").replace('"', " ").split()
+
+
+def _split_around_commas(row: str) -> list[str]:
+    return _LOOSE_COMMA.sub(" ", row).replace(";", " ").replace('"', " ").split()
+
+
+def _split_outside_quotes(row: str) -> list[str]:
+    """Split a row in which only a quoted cell can hold a comma, as in ``1,"2,5",3``."""
+    parts = row.split('"')
+    parts[::2] = [outside.replace(",", " ") for outside in parts[::2]]
+    return _split_around_commas(" ".join(parts))

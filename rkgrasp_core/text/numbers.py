@@ -15,6 +15,7 @@ from rkgrasp_core.text.output import quoted
 from rkgrasp_core.text.requirement import Requirement
 from rkgrasp_core.text.source import Line, Text
 
+_DATA_START = re.compile(r"""[ ,;"'+.-]*+(?:\d|∞|(?:nan|inf|infinity)\b)""", re.IGNORECASE)
 _TRAILING_COMMENT = re.compile(r" (?:#|//)")
 
 
@@ -39,13 +40,7 @@ class Numbers:
         self.lines = text.lines[len(self.title) :] if lines is None else tuple(lines)
         self._rows = [_without_comment(line.text) for line in self.lines]
 
-        self._split = commas.split_at_commas
-        marks = ""
-        if not commas.commas_separate(self._rows):
-            self._split = commas.split_around_commas
-            # With nothing else between numbers, 1,5 may be one number or two: leave it unread.
-            if commas.has_separators(self._rows):
-                marks = notation.decimal_marks(word for row in self._rows for word in self._split(row))
+        self._split, marks = commas.convention(self._rows)
 
         values, counts = array("d"), array("q")
         for row in self._rows:
@@ -131,8 +126,7 @@ class Numbers:
 
 def _is_title(line: Line) -> bool:
     """A title starts with a word. A mistyped number, such as 1O, must not pass for one."""
-    first = next(iter(commas.split_at_commas(line.text[:200])), "")
-    return not (re.match(r"[+\-−–.']*\d", first) or notation.looks_numeric(first))
+    return not _DATA_START.match(notation.plain_minus(line.text))
 
 
 def _without_comment(row: str) -> str:

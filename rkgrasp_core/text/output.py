@@ -20,6 +20,8 @@ _FORMULA = re.compile(r"['\s]*[=+\-@＝＋－＠]")
 # A spreadsheet set to another delimiter would start a new cell here, whatever the quotes say.
 _INNER_FORMULA = re.compile(r"""(?<=[;\t\r\n])(?=['" ]*[=+\-@＝＋－＠])""")
 _INNER_GUARD = re.compile(r"""(?<=[;\t\r\n])'(?=['" ]*[=+\-@＝＋－＠])""")
+# Without quotes, these would read back as a comment or as another delimiter.
+_NEEDS_QUOTES = re.compile(r"^\s*(#|%|//|sep=)|[;|\t\r]", re.IGNORECASE)
 
 
 def printable(name: str) -> str:
@@ -44,8 +46,7 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     in_quotes = csv.writer(output, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for row in rows:
         cells = ["" if cell is None else _guard(str(cell)) for cell in row]
-        # Without quotes, these would read back as a comment or as another delimiter.
-        needs_quotes = any(re.search(r"^\s*(#|%|//|sep=)|[;|\t\r]", cell, re.IGNORECASE) for cell in cells)
+        needs_quotes = any(map(_NEEDS_QUOTES.search, cells))
         (in_quotes if needs_quotes else plain).writerow(cells)
     return output.getvalue()
 

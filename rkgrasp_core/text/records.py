@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -48,15 +47,17 @@ def split_rows(text: Text) -> tuple[list[Row], list[Row]]:
 
 
 def _fit(text: Text, lines: list[str], delimiter: str) -> tuple[int, int]:
-    """Rate a delimiter by how many of the first rows it splits, then by how many end up with a number."""
-    tally: Counter[str] = Counter()
+    """Rate a delimiter on the first rows: it should split them, leave no other behind, and give numbers."""
+    splits = with_numbers = 0
     with suppress(InputError):
         rows = (row for row, is_comment in _records(text, lines, delimiter) if not is_comment)
         for row in islice(rows, _SAMPLE_ROWS):
             if len(row.cells) > 1:
-                tally["split"] += 1
-                tally["numeric"] += any(map(notation.looks_numeric, row.cells))
-    return tally["split"], tally["numeric"]
+                words = [cell for cell in row.cells if not notation.looks_numeric(cell)]
+                is_clean = set(_DELIMITERS).isdisjoint("".join(words))
+                splits += 2 if is_clean else 1
+                with_numbers += len(words) < len(row.cells)
+    return splits, with_numbers
 
 
 def _records(text: Text, lines: list[str], delimiter: str) -> Iterator[tuple[Row, bool]]:
@@ -71,7 +72,9 @@ def _records(text: Text, lines: list[str], delimiter: str) -> Iterator[tuple[Row
     for number, line in numbered:
         if not line.strip():
             continue
-        is_comment = line.lstrip().startswith(COMMENT_MARKS)
+        # A "#" that has a cell to itself heads a column of row numbers.
+        heads_a_column = line.startswith("#" + delimiter) and bool(line[1:].strip(delimiter + " "))
+        is_comment = line.lstrip().startswith(COMMENT_MARKS) and not heads_a_column
         source = [line] if is_comment else record_lines(line, number)
         try:
             record = next(csv.reader(source, delimiter=delimiter, skipinitialspace=True))

@@ -190,7 +190,8 @@ def _key(name: str) -> str:
 
 def _title_length(rows: list[Row]) -> int:
     """Count the rows above the table. A table of one column has no title."""
-    numeric_width = len(rows[-1].cells) if rows and notation.looks_numeric(rows[-1].cells[-1]) else 0
+    last = rows[-1].cells if rows else ()
+    numeric_width = len(last) if 2 * sum(map(notation.looks_numeric, last)) > len(last) else 0
     for index, row in enumerate(rows):
         filled = [cell for cell in row.cells if cell]
         is_narrow = len(filled) == 1 or len(row.cells) < numeric_width
