@@ -1,0 +1,1 @@
+"""From keys to solutions, one decoder per module."""

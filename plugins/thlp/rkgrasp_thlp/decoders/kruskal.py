@@ -1,0 +1,197 @@
+"""The paper's decoder, for n nodes and p hubs. Its keys come in three segments.
+
+1. n keys rank the nodes. The first p are the hubs, in slots 0 to p − 1.
+2. n − p keys pick a slot for each of the other nodes, in the order of that ranking.
+3. p(p − 1)/2 keys weigh the pairs of slots (0, 1), (0, 2), ..., (1, 2), ... The tree is Kruskal's.
+
+A call redoes only the parts whose keys changed. It never updates a sum by a difference, whose rounding
+would make the cost depend on earlier calls.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rkgrasp_core import Decoding, Keys, Options, Segment, Solution
+from rkgrasp_core.compiled import Ranking, kernel, keys_for_order, new_ranking, pick, rerank
+from rkgrasp_thlp.instance import Instance
+from rkgrasp_thlp.network import Indices, Matrix, Prices, Tree, measure_paths, new_tree, prices_of
+
+
+class Data(NamedTuple):
+    prices: Prices
+    pair_of: Indices
+    """`pair_of[a, b]`: the place of two slots' key in the third segment."""
+    ranking: Ranking
+    hubs: Indices
+    slot_of: Indices
+    stale: NDArray[np.bool_]
+    """The slots whose nodes have changed."""
+    sent: Matrix
+    """`sent[slot, node]`: the flow from the slot's nodes to the node."""
+    weights: Keys
+    """The keys from which `tree` was made."""
+    tree: Tree
+    paths: Matrix
+
+
+def build(instance: Instance, options: Options) -> Decoding:
+    nodes, slots = instance.n_nodes, instance.n_hubs
+    pairs = slots * (slots - 1) // 2
+    pair_of = np.zeros((slots, slots), np.uint32)
+    pair_of[np.triu_indices(slots, 1)] = np.arange(pairs)
+    pair_of = pair_of + pair_of.T
+    pair_of.flags.writeable = False
+    data = Data(
+        prices_of(instance),
+        pair_of,
+        new_ranking(nodes),
+        hubs=np.full(slots, nodes, np.uint32),
+        slot_of=np.zeros(nodes, np.uint32),
+        stale=np.ones(slots, np.bool_),
+        sent=np.zeros((slots, nodes)),
+        weights=np.full(pairs, -1.0),
+        tree=new_tree(slots),
+        paths=np.zeros((slots, slots)),
+    )
+    segments = [Segment("order", nodes), Segment("choice", nodes - slots, slots), Segment("order", pairs)]
+    return Decoding(
+        n_keys=sum(segment.size for segment in segments),
+        cost=cost,
+        data=data,
+        solution=partial(solution, nodes, pair_of),
+        encode=partial(encode, pair_of),
+        segments=[segment for segment in segments if segment.size],
+    )
+
+
+@kernel(fastmath={"reassoc"})
+def cost(keys: Keys, data: Data) -> float:
+    hubs, slot_of, stale, sent, paths = data.hubs, data.slot_of, data.stale, data.sent, data.paths
+    nodes, slots = len(slot_of), len(hubs)
+
+    rerank(data.ranking, keys[:nodes])
+    ranked = data.ranking.order
+    hubs_changed = False
+    for slot in range(slots):
+        hubs_changed |= hubs[slot] != ranked[slot]
+        hubs[slot] = ranked[slot]
+        _assign(slot_of, stale, hubs[slot], slot)
+    others, choices = ranked[slots:], keys[nodes:]
+    for rank in range(len(others)):
+        _assign(slot_of, stale, np.uint64(others[rank]), pick(choices[rank], slots))
+    _sum_flows(data.prices.flows, slot_of, stale, sent)
+
+    weights = keys[2 * nodes - slots :]
+    weights_changed = False
+    for pair in range(len(weights)):
+        weights_changed |= data.weights[pair] != weights[pair]
+        data.weights[pair] = weights[pair]
+    if weights_changed:
+        span(weights, data.pair_of, data.tree)
+    if weights_changed or hubs_changed:
+        measure_paths(data.tree, hubs, data.prices.transfer, paths)
+
+    total = 0.0
+    for node in range(nodes):
+        own = slot_of[node]
+        share = data.prices.access[hubs[own], node]
+        for slot in range(slots):
+            share += sent[slot, node] * paths[slot, own]
+        total += share
+    return total
+
+
+@kernel(forceinline=True)
+def _assign(slot_of: Indices, stale: NDArray[np.bool_], node: int, slot: int) -> None:
+    if slot_of[node] != slot:
+        stale[slot_of[node]] = stale[slot] = True
+        slot_of[node] = slot
+
+
+@kernel(forceinline=True)
+def _sum_flows(flows: Matrix, slot_of: Indices, stale: NDArray[np.bool_], sent: Matrix) -> None:
+    nodes = len(slot_of)
+    for slot in range(len(stale)):
+        if stale[slot]:
+            for node in range(nodes):
+                sent[slot, node] = 0.0
+    for origin in range(nodes):
+        own = slot_of[origin]
+        if stale[own]:
+            for node in range(nodes):
+                sent[own, node] += flows[origin, node]
+    for slot in range(len(stale)):
+        stale[slot] = False
+
+
+@kernel
+def span(weights: Keys, pair_of: Indices, tree: Tree) -> None:
+    """Kruskal's tree by Prim's method, which needs no sorting. Ties go by index, so the two agree."""
+    order, parent = tree
+    slots = len(order)
+    for slot in range(slots):
+        order[slot], parent[slot] = slot, 0
+    for rank in range(1, slots):
+        newest = order[rank - 1]
+        nearest, lightest = rank, pair_of[order[rank], parent[order[rank]]]
+        for waiting in range(rank, slots):
+            slot = order[np.uint64(waiting)]
+            pair, offer = pair_of[slot, parent[slot]], pair_of[slot, newest]
+            better = _lighter(weights, offer, pair)
+            pair = offer if better else pair
+            parent[slot] = newest if better else parent[slot]
+            better = _lighter(weights, pair, lightest)
+            nearest = waiting if better else nearest
+            lightest = pair if better else lightest
+        order[rank], order[nearest] = order[nearest], order[rank]
+
+
+@kernel(forceinline=True)
+def _lighter(weights: Keys, pair: int, other: int) -> bool:
+    return (weights[pair] < weights[other]) | ((weights[pair] == weights[other]) & (pair < other))
+
+
+def layout(nodes: int, pair_of: Indices, keys: Keys) -> tuple[Indices, Indices, Tree]:
+    """The hub in each slot, each node's slot, and the tree."""
+    slots = len(pair_of)
+    ranked = np.argsort(keys[:nodes], kind="stable").astype(np.uint32)
+    slot_of = np.empty(nodes, np.uint32)
+    slot_of[ranked[:slots]] = np.arange(slots)
+    slot_of[ranked[slots:]] = np.clip(keys[nodes : 2 * nodes - slots] * slots, 0, slots - 1)
+    tree = new_tree(slots)
+    span(np.array(keys[2 * nodes - slots :]), pair_of, tree)
+    return ranked[:slots], slot_of, tree
+
+
+def keys_for(pair_of: Indices, hubs: Indices, slot_of: Indices, edges: NDArray[np.integer]) -> Keys:
+    """The inverse of `layout`. `edges` has a pair of slots in each row."""
+    slots = len(hubs)
+    is_other = np.ones(len(slot_of), np.bool_)
+    is_other[hubs] = False
+    others = np.flatnonzero(is_other)
+    outside_tree = np.ones(slots * (slots - 1) // 2, np.bool_)
+    outside_tree[pair_of[edges[:, 0], edges[:, 1]]] = False
+    return np.concatenate(
+        [
+            keys_for_order(np.concatenate([hubs, others])),
+            (slot_of[others] + 0.5) / slots,
+            keys_for_order(np.argsort(outside_tree, kind="stable")),
+        ]
+    )
+
+
+def solution(nodes: int, pair_of: Indices, keys: Keys) -> Solution:
+    hubs, slot_of, tree = layout(nodes, pair_of, keys)
+    edges = [sorted(hubs[[slot, tree.parent[slot]]].tolist()) for slot in tree.order[1:]]
+    return {"hubs": sorted(hubs.tolist()), "assignment": hubs[slot_of].tolist(), "tree": sorted(edges)}
+
+
+def encode(pair_of: Indices, solution: Solution) -> Keys:
+    hubs = np.array(solution["hubs"], np.uint32)
+    slot_of = np.zeros(len(solution["assignment"]), np.uint32)
+    slot_of[hubs] = np.arange(len(hubs))
+    edges = np.array(solution["tree"], np.int64).reshape(-1, 2)
+    return keys_for(pair_of, hubs, slot_of[np.asarray(solution["assignment"])], slot_of[edges])

@@ -1,0 +1,1 @@
+"""Searches that work on the solution itself, and write it back as keys."""
