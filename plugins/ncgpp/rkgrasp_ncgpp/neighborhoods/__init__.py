@@ -1,0 +1,1 @@
+"""One neighborhood per module."""

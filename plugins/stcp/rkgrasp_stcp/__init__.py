@@ -1,0 +1,5 @@
+"""Steiner triple covering for rkgrasp."""
+
+from rkgrasp_stcp.instance import Instance
+
+__all__ = ["Instance"]

@@ -1,0 +1,45 @@
+"""What this distribution offers to the core."""
+
+from rkgrasp_core import Decoder, Problem, Reader, hookimpl
+from rkgrasp_stcp import evaluator
+from rkgrasp_stcp.instance import Instance
+from rkgrasp_stcp.readers import triples
+
+
+@hookimpl
+def rkgrasp_problems() -> list[Problem]:
+    return [
+        Problem(
+            name="stcp",
+            summary="Steiner triple covering: the fewest columns that meet every triple",
+            instance_type=Instance,
+            evaluate=evaluator.evaluate,
+            details=evaluator.details,
+            size=lambda instance: instance.n_columns,
+            decoder="greedy",
+        )
+    ]
+
+
+@hookimpl
+def rkgrasp_readers() -> list[Reader]:
+    return [
+        Reader(
+            problem="stcp",
+            name="triples",
+            summary="The numbers of columns and triples, then the triples, counted from 1",
+            read=triples.read,
+        )
+    ]
+
+
+@hookimpl
+def rkgrasp_decoders() -> list[Decoder]:
+    return [
+        Decoder(
+            problem="stcp",
+            name="greedy",
+            summary="The paper's: cover greedily in key order, then drop the redundant columns",
+            build="rkgrasp_stcp.decoders.greedy:build",
+        )
+    ]
