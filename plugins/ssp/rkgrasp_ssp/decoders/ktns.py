@@ -42,7 +42,7 @@ def build(instance: Instance, options: Options) -> Decoding:
     )
 
 
-@kernel
+@kernel(_nrt=False)
 def cost(keys: Keys, data: Data) -> float:
     first_change = rerank(data.ranking, keys)
     sequence, tally = data.ranking.order, data.tally

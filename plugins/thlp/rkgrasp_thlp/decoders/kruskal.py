@@ -67,7 +67,7 @@ def build(instance: Instance, options: Options) -> Decoding:
     )
 
 
-@kernel(fastmath={"reassoc"})
+@kernel(_nrt=False)
 def cost(keys: Keys, data: Data) -> float:
     hubs, slot_of, stale, sent, paths = data.hubs, data.slot_of, data.stale, data.sent, data.paths
     nodes, slots = len(slot_of), len(hubs)
