@@ -1,0 +1,56 @@
+"""Random-key GRASP: write a decoder, get a near-optimal solution in seconds.
+
+The public API is the names below, `rkgrasp_core.compiled` (what compiled code calls),
+`rkgrasp_core.text` (what readers use), `rkgrasp_core.checks` (what instances and evaluators use)
+and `rkgrasp_core.testing` (the conformance kit).
+Every other module is private. Importing this package does not import numba.
+"""
+
+from rkgrasp_core.api import minimize, solve
+from rkgrasp_core.components import (
+    Decoder,
+    Decoding,
+    Improve,
+    Keys,
+    Move,
+    Neighborhood,
+    Options,
+    Problem,
+    Reader,
+    Segment,
+    Solution,
+    SolutionFormat,
+    Worker,
+)
+from rkgrasp_core.config import RunConfig
+from rkgrasp_core.errors import Infeasible, InputError, Interrupted, PluginError, RKGraspError
+from rkgrasp_core.hookspecs import hookimpl
+from rkgrasp_core.instances import read_instance
+from rkgrasp_core.result import Result
+
+__all__ = [
+    "Decoder",
+    "Decoding",
+    "Improve",
+    "Infeasible",
+    "InputError",
+    "Interrupted",
+    "Keys",
+    "Move",
+    "Neighborhood",
+    "Options",
+    "PluginError",
+    "Problem",
+    "RKGraspError",
+    "Reader",
+    "Result",
+    "RunConfig",
+    "Segment",
+    "Solution",
+    "SolutionFormat",
+    "Worker",
+    "hookimpl",
+    "minimize",
+    "read_instance",
+    "solve",
+]

@@ -1,0 +1,139 @@
+"""Puts a decoder or a move, compiled or plain, behind the one calling convention.
+
+No exception can cross a C call. A function that raises returns NaN instead, which stops the run.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import math
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+from numba import carray
+from numba.core.ccallback import CFunc
+from numba.core.dispatcher import Dispatcher
+from numba.core.errors import NumbaError, UnsupportedBytecodeError
+
+from rkgrasp_core.compiled.cache import KernelCache, is_cached, replace_numba_caches
+from rkgrasp_core.compiled.data import Stored
+from rkgrasp_core.compiled.fingerprint import Fingerprint, describe
+from rkgrasp_core.compiled.pointers import SIGNATURE, doubles_at, load
+from rkgrasp_core.components import Keys
+from rkgrasp_core.errors import PluginError
+
+
+def is_compiled(function: Any) -> bool:
+    return isinstance(function, Dispatcher)
+
+
+class Callback:
+    """A Python function behind a C pointer. It ignores the arguments, which saves converting them."""
+
+    def __init__(self, function: Callable[[], float]) -> None:
+        self._thunk = ctypes.CFUNCTYPE(ctypes.c_double)(function)
+        self.address = ctypes.cast(self._thunk, ctypes.c_void_p).value
+
+
+class PlainCost:
+    """A plain Python decoder, which reads its keys from `shown`."""
+
+    data_address = 0
+
+    def __init__(self, cost: Callable[..., float], data: Any, shown: Keys) -> None:
+        self._error: BaseException | None = None
+        fresh_keys = shown.copy  # the decoder may keep or change what it is given
+
+        def call() -> float:
+            try:
+                return float(cost(fresh_keys()) if data is None else cost(fresh_keys(), data))
+            except BaseException as error:
+                self._error = error
+                return math.nan
+
+        self._callback = Callback(call)
+        self.address = self._callback.address
+
+    def cause_of_nan(self, keys: Keys) -> BaseException | None:
+        return self._error
+
+
+class CompiledCost:
+    """A numba decoder with one worker's data."""
+
+    def __init__(self, cost: Any, data: Any) -> None:
+        self._cost, self._data = cost, Stored(data)
+        self._entry = _cost_entry(cost, self._data.type, data is not None)
+        self.address, self.data_address = self._entry.address, self._data.address
+
+    def cause_of_nan(self, keys: Keys) -> BaseException | None:
+        """Run the decoder again from Python, where its exception can be caught."""
+        data = self._data.value
+        try:
+            self._cost(keys.copy()) if data is None else self._cost(keys.copy(), data)
+        except Exception as error:
+            return error
+        return None
+
+
+@lru_cache(maxsize=64)
+def _cost_entry(cost: Any, data_type: Any, takes_data: bool) -> Any:
+    def with_data(keys: int, count: int, data: int) -> float:
+        try:
+            return cost(carray(doubles_at(keys), count), load(data, data_type))
+        except Exception:
+            return math.nan
+
+    def without_data(keys: int, count: int, data: int) -> float:
+        try:
+            return cost(carray(doubles_at(keys), count))
+        except Exception:
+            return math.nan
+
+    return _compile(with_data if takes_data else without_data, cost, describe(data_type))
+
+
+@lru_cache(maxsize=64)
+def move_entry(propose: Any, walk_type: Any, data_type: Any) -> Any:
+    """The C function of a move. The key and its partner arrive in one integer."""
+
+    def entry(walk: int, pair: int, data: int) -> float:
+        try:
+            propose(load(walk, walk_type), pair >> 32, pair & 0xFFFFFFFF, load(data, data_type))
+        except Exception:
+            return math.nan
+        return 0.0
+
+    if not is_compiled(propose):
+        raise PluginError(f"the move {propose.__name__} must be compiled; mark it with @kernel")
+    return _compile(entry, propose, describe(data_type))
+
+
+def _compile(entry: Any, inner: Any, variant: str) -> Any:
+    """Compile the C wrapper `entry` of `inner`. It is cached on disk if `inner` is."""
+    replace_numba_caches(inner)
+    # Machine code is linked by name, and cached wrappers from different processes must not clash.
+    entry.__qualname__ = f"entry_{Fingerprint(entry).digest[:16]}"
+    function = CFunc(entry, (SIGNATURE.args, SIGNATURE.return_type), locals={}, options={})
+    if is_cached(inner):
+        function._cache = KernelCache(entry, beside=inner.py_func, variant=f"entry {variant}")
+    try:
+        function.compile()
+    except (NumbaError, UnsupportedBytecodeError) as error:
+        raise PluginError(cannot_compile(inner.__name__, error)) from error
+    return function
+
+
+def cannot_compile(name: str, error: Exception) -> str:
+    """numba's complaint, cut down to its cause and place, with what to do about it."""
+    lines = [line.strip() for line in re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()]
+    lines = [line for line in lines if line and not line.startswith("Failed in")]
+    place = next((line.rstrip(":") for line in lines if line.startswith('File "')), None)
+    where = f" ({place})" if place and __file__ not in place else ""
+    return (
+        f"numba cannot compile {name}{where}: {lines[0] if lines else type(error).__name__}\n"
+        "A compiled function may use only numbers, NumPy arrays, tuples and other compiled functions, "
+        "and a decoder must return one number. Change that line, or remove @njit to run it as plain Python."
+    )

@@ -1,0 +1,73 @@
+"""A compiled function's data: checked, copied for each worker, and placed behind a pointer."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numba import typeof
+
+from rkgrasp_core.compiled.cache import kernel
+from rkgrasp_core.compiled.pointers import store
+from rkgrasp_core.errors import InputError
+
+CACHE_LINE = 64
+
+
+def private_array(shape: int | tuple[int, ...], dtype: Any = np.float64) -> np.ndarray:
+    """Zeros on cache lines of their own. Two workers that write to one line slow each other down."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + 3 * CACHE_LINE, np.uint8)
+    start = CACHE_LINE + -memory.ctypes.data % CACHE_LINE
+    return np.ndarray(shape, dtype, memory, start)
+
+
+def own_copy(data: Any) -> Any:
+    """`data` in types that numba takes. Writable arrays may be scratch space, so they are copied."""
+    if data is None or isinstance(data, bool | int | float | complex | np.number | np.bool_):
+        return np.float32(data) if isinstance(data, np.float16) else data
+    if isinstance(data, tuple):
+        members = map(own_copy, data)
+        return type(data)(*members) if hasattr(data, "_fields") else tuple(members)
+    try:
+        array = np.asarray(data)
+    except ValueError:  # rows of different lengths
+        array = np.empty(0, object)
+    if array.dtype.kind not in "biufcV" or array.dtype.hasobject:
+        raise InputError(
+            f"the data of a compiled function must be numeric arrays and numbers, in tuples or NamedTuples; "
+            f"this {type(data).__name__} is not"
+        )
+    dtype = {"e": np.dtype(np.float32), "g": np.dtype(np.float64)}.get(array.dtype.char, array.dtype)
+    dtype = dtype.newbyteorder("=")
+    if not array.flags.writeable and array.flags.aligned and dtype == array.dtype:
+        return array
+    if array.flags.f_contiguous and not array.flags.c_contiguous:
+        return own_copy(array.T).T
+    copy = private_array(array.shape, dtype)
+    copy[...] = array
+    return copy
+
+
+class Stored:
+    """A value behind a pointer. The address is good for as long as this object lives."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+        self.type = typeof(value)
+        self._memory = private_array(_words(value), np.int64)
+        self.address = self._memory.ctypes.data
+        if value is not None:
+            _store(self.address, value)
+
+
+def _words(value: Any) -> int:
+    """At least the size of numba's own layout of `value`, in 8-byte words."""
+    if isinstance(value, tuple):
+        return 1 + sum(map(_words, value))
+    return 5 + 2 * value.ndim if isinstance(value, np.ndarray) else 2
+
+
+@kernel
+def _store(address: int, value: Any) -> None:
+    store(address, value)

@@ -1,0 +1,87 @@
+"""All of the pointer work: the few operations that numba does not offer, written in LLVM.
+
+The search kernels are compiled once, for every problem, because they reach a decoder only through
+the address of a C function and an opaque pointer to its data.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+SIGNATURE = types.float64(types.uintp, types.intp, types.uintp)
+"""The one calling convention: a decoder is `cost(keys*, n_keys, data*)`, a move `propose(walk*, pair, data*)`."""
+
+
+@intrinsic
+def call(typing_context: Any, function: Any, subject: Any, number: Any, data: Any) -> Any:
+    """Call the C function at an address."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        prototype = ir.FunctionType(ir.DoubleType(), [argument.type for argument in arguments[1:]])
+        return builder.call(builder.inttoptr(arguments[0], prototype.as_pointer()), arguments[1:])
+
+    return types.float64(types.uintp, types.uintp, types.intp, types.uintp), generate
+
+
+@intrinsic
+def doubles_at(typing_context: Any, address: Any) -> Any:
+    """An address as a `double*`, for `numba.carray`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
+
+    return types.CPointer(types.float64)(types.uintp), generate
+
+
+@intrinsic
+def store(typing_context: Any, address: Any, value: Any) -> Any:
+    """Write a tuple of arrays and numbers to memory. Python must keep the arrays alive."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        borrowed = _without_owners(context, builder, signature.args[1], arguments[1])
+        builder.store(borrowed, builder.inttoptr(arguments[0], borrowed.type.as_pointer()))
+
+    return types.void(types.uintp, value), generate
+
+
+@intrinsic
+def load(typing_context: Any, address: Any, kind: Any) -> Any:
+    """Read back what `store` wrote, given its numba type."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        layout = context.get_value_type(signature.return_type)
+        value = builder.load(builder.inttoptr(arguments[0], layout.as_pointer()))
+        # Once more, so that LLVM sees the nulls and drops the reference counting.
+        return _without_owners(context, builder, signature.return_type, value)
+
+    return kind.instance_type(types.uintp, kind), generate
+
+
+def _without_owners(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """Null each array's `meminfo`: the one made while unboxing is freed when the call returns."""
+    if isinstance(kind, types.Array):
+        array = cgutils.create_struct_proxy(kind)(context, builder, value=value)
+        array.meminfo = array.meminfo.type(None)
+        array.parent = array.parent.type(None)
+        return array._getvalue()
+    if isinstance(kind, types.BaseTuple):
+        for index in range(len(kind)):
+            member = _without_owners(context, builder, kind[index], builder.extract_value(value, index))
+            value = builder.insert_value(value, member, index)
+    return value
+
+
+@intrinsic
+def read_shared(typing_context: Any, record: Any) -> Any:
+    """Read a record's first field, an int64 that another thread writes.
+
+    LLVM would hoist a plain read out of a loop, which would then never see the change.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load_atomic(builder.bitcast(arguments[0], ir.IntType(64).as_pointer()), "monotonic", 8)
+
+    return types.int64(record), generate

@@ -1,0 +1,40 @@
+"""The hooks that a plugin may implement.
+
+A plugin is a module or an object with some of these functions, each marked `@hookimpl`.
+A distribution announces it under the entry-point group `rkgrasp`.
+"""
+
+from collections.abc import Iterable
+
+import pluggy
+
+from rkgrasp_core.components import Decoder, Neighborhood, Problem, Reader
+
+GROUP = "rkgrasp"
+
+hookspec = pluggy.HookspecMarker(GROUP)
+hookimpl = pluggy.HookimplMarker(GROUP)
+
+
+@hookspec
+def rkgrasp_problems() -> Iterable[Problem]:
+    """Return the problems that the plugin defines."""
+    raise NotImplementedError
+
+
+@hookspec
+def rkgrasp_readers() -> Iterable[Reader]:
+    """Return instance readers, for the plugin's own problem or for another's."""
+    raise NotImplementedError
+
+
+@hookspec
+def rkgrasp_decoders() -> Iterable[Decoder]:
+    """Return decoders, for the plugin's own problem or for another's."""
+    raise NotImplementedError
+
+
+@hookspec
+def rkgrasp_neighborhoods() -> Iterable[Neighborhood]:
+    """Return RVND neighborhoods, for any decoder or for the decoders that they name."""
+    raise NotImplementedError

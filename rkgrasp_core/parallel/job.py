@@ -1,0 +1,69 @@
+"""What each worker does, in a thread or in a process."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from rkgrasp_core.compiled import Search, submit
+from rkgrasp_core.compiled.search import SEARCH
+from rkgrasp_core.components import Keys
+from rkgrasp_core.compose import Run
+from rkgrasp_core.search.brkga import Brkga
+from rkgrasp_core.search.grasp import Grasp
+from rkgrasp_core.search.multistart import Multistart
+from rkgrasp_core.search.worker import Link, SearchWorker, Tally
+
+RECORD_STRIDE = 256
+"""Bytes between two workers' records, so that they share no cache line."""
+
+
+class JobLink(Link, Protocol):
+    def ready(self, index: int) -> None:
+        """Wait until every worker is."""
+
+    def finished(self, index: int, tallies: dict[str, Tally], error: BaseException | None) -> None: ...
+
+
+def record(memory: Any, index: int) -> Search:
+    """Worker `index`'s record, in a buffer of `RECORD_STRIDE` × (workers + 1) bytes."""
+    return np.ndarray(1, SEARCH, memory, RECORD_STRIDE * index + RECORD_STRIDE // 2)[0]
+
+
+def prepare(
+    run: Run, index: int, search: Search, link: Link
+) -> tuple[SearchWorker, Grasp | Brkga | Multistart]:
+    """Build a worker and its algorithm, and compile or load their kernels. Nothing is decoded."""
+    worker = SearchWorker(index, search, run.config, run.decoding, run.instance, link)
+    algorithm: Grasp | Brkga | Multistart
+    if run.config.algorithm == "grasp":
+        built = {each.component.name: each.build(worker) for each in run.neighborhoods}
+        algorithm = Grasp(
+            worker, built, {each.component.name for each in run.neighborhoods if each.component.problem}
+        )
+    else:
+        algorithm = Brkga(worker) if run.config.algorithm == "brkga" else Multistart(worker)
+    keys = worker.random_keys()
+    worker.evaluate(keys)
+    worker.uniform()
+    assert worker.stopped
+    if hasattr(submit, "compile"):
+        submit.compile((submit.typeof_pyval(search), submit.typeof_pyval(keys)))  # type: ignore[attr-defined]
+    algorithm.rehearse()
+    return worker, algorithm
+
+
+def work(run: Run, starts: Sequence[Keys], index: int, memory: Any, link: JobLink) -> None:
+    tallies: dict[str, Tally] = {}
+    try:
+        worker, algorithm = prepare(run, index, record(memory, index), link)
+        tallies = worker.tallies
+        link.ready(index)
+        worker.begin(starts)
+        algorithm.run()
+    except BaseException as error:
+        link.finished(index, tallies, error)
+    else:
+        link.finished(index, tallies, None)

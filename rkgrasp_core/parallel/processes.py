@@ -1,0 +1,131 @@
+"""Workers in processes, for a plain Python decoder, which holds the interpreter's lock while it runs."""
+
+from __future__ import annotations
+
+import contextlib
+import multiprocessing
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import traceback
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from rkgrasp_core.components import Keys
+from rkgrasp_core.compose import Run
+from rkgrasp_core.errors import PluginError
+from rkgrasp_core.parallel.job import work
+from rkgrasp_core.parallel.team import Team
+
+FORK = sys.platform == "linux"
+"""Elsewhere forking is unsafe or missing, and loky sends the decoder to a fresh interpreter."""
+
+ANSWERED = ("ready", "exchange")
+
+
+def start_processes(run: Run, starts: Sequence[Keys], memory: Any, team: Team) -> list[Any]:
+    """Start a process per worker, and a thread here that passes its calls on to the team."""
+    context: Any
+    job: Callable[..., None]
+
+    def job(index: int, memory: Any, link: RemoteLink) -> None:
+        work(run, starts, index, memory, link)  # type: ignore[arg-type]
+
+    if FORK:
+        context = multiprocessing.get_context("fork")
+    else:
+        from loky import wrap_non_picklable_objects
+        from loky.backend import get_context
+
+        context, job = get_context("loky"), wrap_non_picklable_objects(job)
+    processes, lines = [], []
+    for index in range(len(team.searches)):
+        ours, theirs = context.Pipe()
+        process = context.Process(
+            target=_child, args=(job, index, memory, theirs, [*lines, ours] if FORK else [])
+        )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # about idle threads, such as a notebook's
+            process.start()
+        theirs.close()
+        processes.append(process)
+        lines.append(ours)
+    for index, line in enumerate(lines):
+        threading.Thread(target=_serve, args=(team, index, line), daemon=True).start()
+    return processes
+
+
+def end_processes(processes: Sequence[Any]) -> None:
+    for process in processes:
+        process.join(0.1)
+        if process.is_alive():
+            os.kill(process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+            process.join()
+
+
+class RemoteLink:
+    """Stands in for the team inside a worker process: each method call becomes a message."""
+
+    def __init__(self, line: Any) -> None:
+        self._line = line
+        self._answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def __getattr__(self, method: str) -> Callable[..., Any]:
+        def send(*arguments: Any) -> Any:
+            if method == "finished":
+                sys.stdout.flush()
+            self._line.send((method, [_portable(argument) for argument in arguments]))
+            return self._answers.get() if method in ANSWERED else None
+
+        return send
+
+    def _listen(self) -> None:
+        with contextlib.suppress(EOFError, OSError):
+            while True:
+                self._answers.put(self._line.recv())
+        os._exit(0)  # the parent is gone, perhaps by kill -9
+
+
+def _child(job: Callable[..., None], index: int, memory: Any, line: Any, inherited: list[Any]) -> None:
+    for other in inherited:
+        other.close()
+    # A signal to the whole process group is the parent's to handle: it has the result to save.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    job(index, memory, RemoteLink(line))
+
+
+def _serve(team: Team, index: int, line: Any) -> None:
+    try:
+        while True:
+            method, arguments = line.recv()
+            answer = getattr(team, method)(*arguments)
+            if method in ANSWERED:
+                line.send(answer)
+            if method == "finished":
+                line.poll(5)  # closing first would cut the worker's exit short
+                return
+    except (EOFError, OSError):
+        team.finished(
+            index, {}, PluginError(f"worker {index} died; did the decoder crash or run out of memory?")
+        )
+    finally:
+        line.close()
+
+
+def _portable(value: Any) -> Any:
+    """An exception loses its traceback in a pickle, and some cannot be pickled at all."""
+    if not isinstance(value, BaseException):
+        return value
+    trace = "".join(traceback.format_exception(value))
+    try:
+        value = pickle.loads(pickle.dumps(value))
+    except Exception:
+        value = RuntimeError(f"{type(value).__name__}: {value}")
+    value.add_note(f"In the worker process:\n{trace}")
+    return value

@@ -1,0 +1,84 @@
+"""The semi-greedy construction and its line search: the paper's Algorithms 2 and 3."""
+
+import math
+
+import numpy as np
+
+from rkgrasp_core.compiled import Search, below, clamp, evaluate, kernel, random_order, stopped, uniform
+from rkgrasp_core.components import Keys
+
+
+@kernel
+def construct(
+    search: Search, keys: Keys, cost: float, step: float, n_unfixed: int, sample: int, points: int
+) -> float:
+    """Fix `n_unfixed` random keys one at a time, each at a good value, and return the new cost.
+
+    Each round line-searches `sample` of the unfixed keys at `points` values. The paper takes all
+    keys for both, at a price of about `points` × n²/2 evaluations.
+    """
+    unfixed = random_order(search, len(keys))
+    values, costs = np.empty(sample), np.empty(sample)  # r and g in the paper, by place in `unfixed`
+    candidates = np.empty(sample, np.int64)  # the restricted candidate list
+    tried = np.empty(points, np.int64)
+    alpha = uniform(search)
+    reuse = False
+    for left in range(n_unfixed, 0, -1):
+        size = min(sample, left)
+        if not reuse:
+            for place in range(size):
+                other = place + below(search, left - place)
+                unfixed[place], unfixed[other] = unfixed[other], unfixed[place]
+                values[place], costs[place] = line_search(search, keys, unfixed[place], step, tried)
+        if stopped(search):
+            break
+        chosen = candidates[below(search, restrict(costs[:size], alpha, candidates))]
+        key = unfixed[chosen]
+        reuse = keys[key] == values[chosen] and size == left
+        keys[key], cost = values[chosen], costs[chosen]
+        unfixed[chosen], values[chosen], costs[chosen] = unfixed[left - 1], values[size - 1], costs[size - 1]
+    return cost
+
+
+@kernel
+def restrict(costs: np.ndarray, alpha: float, candidates: np.ndarray) -> int:
+    """List the places whose cost is within α of the way from the best to the worst, and count them."""
+    lowest, highest = math.inf, -math.inf
+    for cost in costs:
+        lowest = min(lowest, cost)
+        if cost < math.inf:
+            highest = max(highest, cost)
+    threshold = lowest + alpha * (highest - lowest) if lowest < highest else lowest
+    count = 0
+    for place, cost in enumerate(costs):
+        if cost <= threshold:
+            candidates[count] = place
+            count += 1
+    return count
+
+
+@kernel
+def line_search(search: Search, keys: Keys, key: int, step: float, tried: np.ndarray) -> tuple[float, float]:
+    """The best value and cost among `len(tried)` different random grid points along one key."""
+    origin = keys[key]
+    lowest = -int(origin / step)
+    grid_points = math.ceil((1 - origin) / step) - lowest
+    best_value, best_cost = origin, math.inf
+    for attempt in range(min(len(tried), grid_points)):
+        repeated = True
+        while repeated:
+            tried[attempt] = lowest + below(search, grid_points)
+            repeated = False
+            for earlier in range(attempt):
+                repeated |= tried[earlier] == tried[attempt]
+        keys[key] = clamp(origin + tried[attempt] * step)
+        cost = evaluate(search, keys)
+        if cost < best_cost or attempt == 0:
+            best_value, best_cost = keys[key], cost
+    keys[key] = origin
+    return best_value, best_cost
+
+
+def line_search_points(step: float) -> int:
+    """q in the paper."""
+    return math.ceil(math.log2(1 / step)) + 1

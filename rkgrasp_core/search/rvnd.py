@@ -1,0 +1,61 @@
+"""Random variable neighborhood descent: the paper's Algorithm 7."""
+
+from collections.abc import Mapping, Sequence
+
+from rkgrasp_core.components import Improve, Keys, Move
+from rkgrasp_core.errors import PluginError, RKGraspError
+from rkgrasp_core.search.annealing import Annealing
+from rkgrasp_core.search.worker import SearchWorker
+
+SAMPLED = "sampled moves"
+SIDE_SHARE = 1 / 64
+"""Beside a problem's own neighborhoods, the share of the effort that each other one gets."""
+
+
+class LocalSearch:
+    """RVND over the run's neighborhoods. Those made of sampled moves walk together, as one."""
+
+    def __init__(
+        self,
+        worker: SearchWorker,
+        neighborhoods: Mapping[str, Improve | Sequence[Move]],
+        specialists: set[str],
+    ) -> None:
+        self.worker = worker
+        self.descents = {name: built for name, built in neighborhoods.items() if callable(built)}
+        self.specialists = specialists & self.descents.keys()
+        moves = {name: built for name, built in neighborhoods.items() if not callable(built)}
+        self.annealing = Annealing(worker, moves) if moves else None
+        if self.annealing:
+            self.descents[SAMPLED] = self.annealing
+
+    def rehearse(self, keys: Keys, cost: float) -> None:
+        for name in self.descents:
+            self._descend(name, keys.copy(), cost)
+        self.worker.tallies.clear()
+
+    def __call__(self, keys: Keys, cost: float) -> float:
+        untried = list(self.descents)
+        while untried and not self.worker.stopped:
+            name = untried.pop(int(self.worker.uniform() * len(untried)))
+            new_cost = self._descend(name, keys, cost)
+            if new_cost < cost and self.worker.config.local_search == "rvnd":
+                untried = list(self.descents)
+            cost = new_cost
+        return cost
+
+    def _descend(self, name: str, keys: Keys, cost: float) -> float:
+        worker = self.worker
+        spent, effort = worker.pace.spent, worker.effort
+        if self.specialists and name not in self.specialists:
+            worker.effort = max(1, int(effort * SIDE_SHARE))
+        try:
+            new_cost = float(self.descents[name](keys, cost))
+        except RKGraspError:
+            raise
+        except Exception as error:
+            raise PluginError(f"neighborhood {name!r} failed: {type(error).__name__}: {error}") from error
+        worker.effort = effort
+        if name != SAMPLED:
+            worker.tally(name, worker.pace.spent - spent, cost, new_cost)
+        return new_cost

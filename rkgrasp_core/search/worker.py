@@ -1,0 +1,158 @@
+"""One worker: its own decoder data, random numbers, elite pool and share of the budget."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from rkgrasp_core.compiled import Search, evaluate, stopped, submit, uniform
+from rkgrasp_core.compiled.bridge import Callback, CompiledCost, PlainCost, is_compiled
+from rkgrasp_core.compiled.data import own_copy, private_array
+from rkgrasp_core.compiled.search import randomize
+from rkgrasp_core.components import Decoding, Keys
+from rkgrasp_core.config import RunConfig
+from rkgrasp_core.search.elite import Elite
+from rkgrasp_core.search.pace import Pace
+
+EXCHANGES = 50
+"""How many times in a run, at most, a worker trades solutions with the others."""
+
+
+class Link(Protocol):
+    """A worker's line to the rest of the run. Its first argument is always the worker's index."""
+
+    def improved(self, index: int, evaluations: int, cost: float, keys: Keys) -> None: ...
+
+    def decoder_failed(self, index: int, keys: Keys, cost: float, cause: BaseException | None) -> None: ...
+
+    def exchange(
+        self, index: int, evaluations: int, cost: float, keys: Keys, in_step: bool
+    ) -> list[tuple[float, Keys]]: ...
+
+
+@dataclasses.dataclass
+class Tally:
+    """What one part of the search has cost and gained."""
+
+    evaluations: int = 0
+    improvements: int = 0
+    gain: float = 0.0
+
+
+class SearchWorker:
+    """Implements `components.Worker`, with what the algorithms need besides."""
+
+    def __init__(
+        self, index: int, search: Search, config: RunConfig, decoding: Decoding, instance: Any, link: Link
+    ) -> None:
+        self.index, self.search, self.config, self.instance, self._link = (
+            index,
+            search,
+            config,
+            instance,
+            link,
+        )
+        self.n_keys = decoding.n_keys
+        self.step = config.grasp.first_step
+        self.effort = self.n_keys
+        self.pool = Elite(config.grasp.elite_size)
+        self.pace = Pace(search, evaluation_share(config, index), config.time_limit)
+        self.tallies: dict[str, Tally] = {}
+        self._next_exchange = 1 / EXCHANGES
+
+        self._shown = private_array(self.n_keys)
+        self._cost: CompiledCost | PlainCost
+        if is_compiled(decoding.cost):
+            self.decoding = dataclasses.replace(decoding, data=own_copy(decoding.data))
+            self._cost = CompiledCost(decoding.cost, self.decoding.data)
+        else:
+            self.decoding = decoding
+            self._cost = PlainCost(decoding.cost, decoding.data, self._shown)
+        self._callback = Callback(self._report)
+        search["best_cost"] = math.nan
+        search["sign"] = -1 if config.maximize else 1
+        search["target"] = self._target = target_cost(config, decoding)
+        search["random_state"] = np.random.SeedSequence(config.seed, spawn_key=[index]).generate_state(
+            1, np.uint64
+        )[0]
+        search["n_keys"], search["keys"] = self.n_keys, self._shown.ctypes.data
+        search["cost_function"], search["cost_data"] = self._cost.address, self._cost.data_address
+        search["report"] = self._callback.address
+
+    @property
+    def elite(self) -> Sequence[tuple[float, Keys]]:
+        return self.pool.members
+
+    @property
+    def stopped(self) -> bool:
+        return stopped(self.search)
+
+    @property
+    def best_cost(self) -> float:
+        return float(self.search["best_cost"])
+
+    def uniform(self) -> float:
+        return uniform(self.search)
+
+    def random_keys(self) -> Keys:
+        keys = private_array(self.n_keys)
+        randomize(self.search, keys)
+        return keys
+
+    def evaluate(self, keys: Keys) -> float:
+        return evaluate(self.search, keys)
+
+    def begin(self, starts: Sequence[Keys]) -> None:
+        """Start the clock, and decode something at once: even the shortest run has an answer."""
+        self.pace.start()
+        for keys in starts or [self.random_keys()]:
+            self.pool.add(submit(self.search, keys), keys)
+
+    def tally(self, name: str, evaluations: int, before: float, after: float) -> None:
+        tally = self.tallies.setdefault(name, Tally())
+        tally.evaluations += evaluations
+        if after < before:
+            tally.improvements += 1
+            tally.gain += before - after if before < self.decoding.infeasible_from else 0.0
+
+    def exchange(self) -> list[tuple[float, Keys]]:
+        """Now and then, post this worker's best and take the others' into the elite pool."""
+        if self.config.workers == 1 or self.pace.used < self._next_exchange or self.stopped:
+            return []
+        self._next_exchange = self.pace.used + 1 / EXCHANGES
+        arrivals = self._link.exchange(self.index, self.pace.spent, *self.elite[0], not self.pace.by_clock)
+        for cost, keys in arrivals:
+            self.pool.add(cost, keys)
+        return arrivals
+
+    def _report(self) -> float:
+        """Compiled code calls this with each new best, and with a cost that is no number."""
+        cost, keys = self.best_cost, self._shown.copy()
+        if not cost > self._target:
+            self.search["limit"] = 0
+        if cost > -math.inf:
+            self._link.improved(self.index, self.pace.spent, cost, keys)
+        else:
+            cause = self._cost.cause_of_nan(keys) if math.isnan(cost) else None
+            self._link.decoder_failed(self.index, keys, cost * self.search["sign"], cause)
+        return 0.0
+
+
+def evaluation_share(config: RunConfig, index: int) -> int | None:
+    """Worker `index`'s part of the evaluation budget."""
+    if config.max_evaluations is None:
+        return None
+    share, spare = divmod(config.max_evaluations, config.workers or 1)
+    return share + (index < spare)
+
+
+def target_cost(config: RunConfig, decoding: Decoding) -> float:
+    """The decoder's cost at which to stop. A penalized cost never counts, and rounding does not matter."""
+    if config.target is None:
+        return -math.inf
+    target = -config.target if config.maximize else config.target
+    return min(target + 1e-13 * abs(target), math.nextafter(decoding.infeasible_from, -math.inf))
