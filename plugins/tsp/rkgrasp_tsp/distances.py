@@ -1,0 +1,129 @@
+"""Distances for compiled code: looked up in a matrix, or computed from the points."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rkgrasp_core.compiled import kernel
+from rkgrasp_tsp.instance import EARTH_RADIUS, Instance
+
+# These kernels allocate nothing, so they can do without numba's reference counting,
+# which would cost more than their work whenever a tuple of arrays is passed on.
+lean = kernel(_nrt=False)
+inlined = kernel(_nrt=False, forceinline=True)
+
+MATRIX, ROUNDED, EUCLIDEAN, CEILING, ATT, MANHATTAN, MAXIMUM, GEO, HAVERSINE = range(9)
+_KINDS = {
+    "EUC": ROUNDED,
+    "euclidean": EUCLIDEAN,
+    "CEIL": CEILING,
+    "ATT": ATT,
+    "MAN": MANHATTAN,
+    "MAX": MAXIMUM,
+    "GEO": GEO,
+    "haversine": HAVERSINE,
+}
+
+
+class Metric(NamedTuple):
+    kind: int
+    table: NDArray[np.float64]
+    """The matrix, or three coordinates per city. On the globe these are latitude, longitude and 0."""
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """Mark an array as one that the workers share."""
+    array.flags.writeable = False
+    return array
+
+
+def metric_of(instance: Instance) -> Metric:
+    if instance.distances is not None:
+        return Metric(MATRIX, read_only(instance.distances))
+    assert instance.points is not None and instance.metric is not None
+    kind = _KINDS[instance.metric.partition("_")[0]]
+    table = np.zeros((instance.size, 3))
+    table[:, : instance.points.shape[1]] = instance.points
+    if kind == GEO:
+        degrees = np.trunc(table)
+        table = 3.141592 * (degrees + 5 * (table - degrees) / 3) / 180
+    elif kind == HAVERSINE:
+        table = np.radians(table)
+    return Metric(kind, read_only(table))
+
+
+def matrix_of(metric: Metric) -> NDArray[np.float64]:
+    if metric.kind == MATRIX:
+        return metric.table
+    matrix = np.zeros((len(metric.table), len(metric.table)))
+    _fill(matrix, metric)
+    return read_only(matrix)
+
+
+def whole_units(matrix: NDArray[np.float64], integral: bool, largest: int) -> NDArray[np.int64]:
+    """The distances as integers of at most `largest` in size, so that comparing moves is exact.
+
+    Whole distances that fit are kept. Others are scaled, after cutting down those that stand
+    for "never", which would leave no digits for the rest.
+    """
+    magnitudes = np.abs(matrix)
+    if not (integral and magnitudes.max() <= largest) and magnitudes.any():
+        shortest = magnitudes.min(axis=1, where=magnitudes > 0, initial=magnitudes.max())
+        ceiling = min(magnitudes.max(), np.median(shortest) * 1e9)
+        matrix = np.rint(matrix.clip(-ceiling, ceiling) / ceiling * largest)
+    return matrix.astype(np.int64)
+
+
+@inlined
+def distance(metric: Metric, start: int, end: int) -> float:
+    """The distance between two different cities."""
+    kind, table = metric
+    a, b = np.uint64(start), np.uint64(end)
+    if kind == MATRIX:
+        return table[a, b]
+    x, y, z = table[a, 0] - table[b, 0], table[a, 1] - table[b, 1], table[a, 2] - table[b, 2]
+    if kind == ROUNDED:
+        return np.floor(math.sqrt(x * x + y * y + z * z) + 0.5)
+    return _rarer_distance(kind, abs(x), abs(y), abs(z), table[a, 0], table[b, 0])
+
+
+@lean
+def _rarer_distance(kind: int, x: float, y: float, z: float, latitude: float, other_latitude: float) -> float:
+    squared = x * x + y * y + z * z
+    if kind == EUCLIDEAN:
+        return math.sqrt(squared)
+    if kind == CEILING:
+        return np.ceil(math.sqrt(squared))
+    if kind == ATT:
+        return np.ceil(math.sqrt(squared / 10))
+    if kind == MANHATTAN:
+        return np.floor(x + y + z + 0.5)
+    if kind == MAXIMUM:
+        return np.floor(max(x, y, z) + 0.5)
+    if kind == GEO:
+        across = math.cos(y)
+        cosine = 0.5 * ((1 + across) * math.cos(x) - (1 - across) * math.cos(latitude + other_latitude))
+        return np.floor(6378.388 * math.acos(max(-1.0, min(cosine, 1.0))) + 1)
+    north, east = math.sin(x / 2), math.sin(y / 2)
+    haversine = north * north + math.cos(latitude) * math.cos(other_latitude) * east * east
+    return 2 * EARTH_RADIUS * math.asin(math.sqrt(min(haversine, 1.0)))
+
+
+@lean
+def tour_length(metric: Metric, tour: NDArray[np.int64]) -> float:
+    if len(tour) == 1:
+        return 0.0
+    length, previous = 0.0, tour[-1]
+    for city in tour:
+        length += distance(metric, previous, city)
+        previous = city
+    return length
+
+
+@lean
+def _fill(matrix: NDArray[np.float64], metric: Metric) -> None:
+    for start in range(len(matrix)):
+        for end in range(start):
+            matrix[start, end] = matrix[end, start] = distance(metric, start, end)

@@ -1,0 +1,76 @@
+"""The objective and the constraints in plain code, which shares nothing with the kernels."""
+
+import math
+
+from rkgrasp_core import Infeasible, Solution
+from rkgrasp_core.checks import checked_permutation
+from rkgrasp_tsp.instance import EARTH_RADIUS, Instance
+
+
+def evaluate(instance: Instance, solution: Solution) -> float:
+    """The length of a closed tour that visits each city once and uses every fixed edge."""
+    tour = checked_permutation(solution, "tour", instance.size)
+    following = dict(zip(tour, tour[1:] + tour[:1], strict=True))
+    for a, b in instance.fixed_edges.tolist():
+        if following[a] != b and not (instance.symmetric and following[b] == a):
+            raise Infeasible(f"the tour lacks the fixed edge from {instance.label(a)} to {instance.label(b)}")
+    lengths = legs(instance, tour)
+    return sum(lengths) if instance.integral else math.fsum(lengths)
+
+
+def details(instance: Instance, solution: Solution) -> Solution:
+    """The cities' names in the order of the tour, if they have names."""
+    return {"names": [instance.names[city] for city in solution["tour"]]} if instance.names else {}
+
+
+def legs(instance: Instance, tour: list[int]) -> list[float]:
+    """The distance from each city of the tour to the next."""
+    return [distance(instance, a, b) for a, b in zip(tour, tour[1:] + tour[:1], strict=True)]
+
+
+def distance(instance: Instance, start: int, end: int) -> float:
+    if start == end:
+        return 0
+    if instance.distances is not None:
+        value = instance.distances[start, end]
+        return int(value) if instance.integral else float(value)
+    assert instance.points is not None
+    here, there = instance.points[start].tolist(), instance.points[end].tolist()
+    gaps = [abs(a - b) for a, b in zip(here, there, strict=True)]
+    squared = sum(gap * gap for gap in gaps)
+    match instance.metric:
+        case "EUC_2D" | "EUC_3D":
+            return int(math.sqrt(squared) + 0.5)
+        case "MAN_2D" | "MAN_3D":
+            return int(sum(gaps) + 0.5)
+        case "MAX_2D" | "MAX_3D":
+            return int(max(gaps) + 0.5)
+        case "CEIL_2D":
+            return math.ceil(math.sqrt(squared))
+        case "ATT":
+            return math.ceil(math.sqrt(squared / 10))
+        case "GEO":
+            return _geo(*map(_geo_radians, here + there))
+        case "haversine":
+            return _haversine(*map(math.radians, here + there))
+        case _:
+            return math.sqrt(squared)
+
+
+def _geo_radians(value: float) -> float:
+    """TSPLIB writes degrees.minutes, cuts the degrees toward zero, and has its own value of π."""
+    degrees = math.trunc(value)
+    return 3.141592 * (degrees + 5 * (value - degrees) / 3) / 180
+
+
+def _geo(latitude: float, longitude: float, other_latitude: float, other_longitude: float) -> int:
+    across = math.cos(longitude - other_longitude)
+    difference, total = math.cos(latitude - other_latitude), math.cos(latitude + other_latitude)
+    cosine = 0.5 * ((1 + across) * difference - (1 - across) * total)
+    return int(6378.388 * math.acos(max(-1, min(cosine, 1))) + 1)
+
+
+def _haversine(latitude: float, longitude: float, other_latitude: float, other_longitude: float) -> float:
+    north = math.sin((latitude - other_latitude) / 2) ** 2
+    east = math.cos(latitude) * math.cos(other_latitude) * math.sin((longitude - other_longitude) / 2) ** 2
+    return 2 * EARTH_RADIUS * math.asin(math.sqrt(min(north + east, 1)))

@@ -1,0 +1,53 @@
+"""What the plugin offers. Importing it does not import numba."""
+
+from rkgrasp_core import Decoder, Problem, Reader, hookimpl
+from rkgrasp_tsp import evaluator
+from rkgrasp_tsp.instance import Instance
+from rkgrasp_tsp.readers import sections, tsplib
+
+
+@hookimpl
+def rkgrasp_problems() -> list[Problem]:
+    return [
+        Problem(
+            name="tsp",
+            summary="Traveling salesman: the shortest closed tour through all cities",
+            instance_type=Instance,
+            evaluate=evaluator.evaluate,
+            size=lambda instance: instance.size,
+            decoder="insertion",
+            best_decoder="direct",
+            details=evaluator.details,
+        )
+    ]
+
+
+@hookimpl
+def rkgrasp_readers() -> list[Reader]:
+    return [
+        Reader(
+            problem="tsp",
+            name="tsplib",
+            summary="TSPLIB's TSP and ATSP files",
+            read=tsplib.read,
+            recognizes=sections.is_tsplib,
+        ),
+    ]
+
+
+@hookimpl
+def rkgrasp_decoders() -> list[Decoder]:
+    return [
+        Decoder(
+            problem="tsp",
+            name="insertion",
+            summary="The paper's: insert the cities in key order, each at its cheapest place",
+            build="rkgrasp_tsp.decoders.insertion:build",
+        ),
+        Decoder(
+            problem="tsp",
+            name="direct",
+            summary="Visit the cities in key order",
+            build="rkgrasp_tsp.decoders.direct:build",
+        ),
+    ]
