@@ -8,6 +8,7 @@ Every other module is private. Importing this package does not import numba.
 
 from rkgrasp_core.api import minimize, solve
 from rkgrasp_core.components import (
+    Command,
     Decoder,
     Decoding,
     Improve,
@@ -24,11 +25,13 @@ from rkgrasp_core.components import (
 )
 from rkgrasp_core.config import RunConfig
 from rkgrasp_core.errors import Infeasible, InputError, Interrupted, PluginError, RKGraspError
+from rkgrasp_core.files.results import load_result
 from rkgrasp_core.hookspecs import hookimpl
 from rkgrasp_core.instances import read_instance
 from rkgrasp_core.result import Result
 
 __all__ = [
+    "Command",
     "Decoder",
     "Decoding",
     "Improve",
@@ -50,6 +53,7 @@ __all__ = [
     "SolutionFormat",
     "Worker",
     "hookimpl",
+    "load_result",
     "minimize",
     "read_instance",
     "solve",

@@ -4,44 +4,40 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from rkgrasp_core.components import Decoding, Keys, Segment
-from rkgrasp_core.compose import compose, compose_bare
-from rkgrasp_core.config import RunConfig, merged, validated
 from rkgrasp_core.errors import InputError
-from rkgrasp_core.registry import registry_with
+from rkgrasp_core.plan import Callback, ConfigSource, plan
 from rkgrasp_core.result import Result
-from rkgrasp_core.runner import execute
-from rkgrasp_core.starts import starting_keys
-
-Callback = Callable[[Result], object]
 
 
 def solve(
     problem: str | None = None,
     instance: Any = None,
     *,
-    config: RunConfig | Mapping[str, Any] | None = None,
+    config: ConfigSource = None,
     start: Any = None,
+    output: str | os.PathLike[str] | None = None,
     callback: Callback | None = None,
     plugins: Iterable[object] = (),
     **settings: Any,
 ) -> Result:
     """Solve an instance, given as a path or as the problem's `Instance`.
 
-    `settings` are fields of `RunConfig`, such as `time_limit`, `seed` or `preset`, and win over `config`.
-    `start` is a result, a solution or keys, or a list of these; the answer is never worse than it.
+    `settings` are fields of `RunConfig`, such as `time_limit`, `seed` or `preset`, and win over `config`,
+    which is a `RunConfig`, a dict, or the path of a TOML file or of a saved result.
+    `start` is a result, a solution, keys, a file of one, or a list; the answer is never worse than it.
+    `output` is a file that gets the best so far as the run goes, and the result at its end.
     `callback(result)` sees each new best, and stops the run by returning True.
     `plugins` are objects with hooks, used beside the installed ones.
 
     Raises `InputError`, `PluginError` or `Interrupted`. The last two carry the best so far as `.result`.
     """
-    if isinstance(instance, str | os.PathLike):
-        settings["instance"], instance = os.fspath(instance), None
-    run = compose(_config(config, {**settings, "problem": problem}), registry_with(plugins), instance)
-    return execute(run, starting_keys(run, start), callback)
+    settings["problem"] = problem
+    planned = plan(config, settings, instance=instance, start=start, output=output, plugins=plugins)
+    return planned.carry_out(callback)
 
 
 def minimize(
@@ -51,8 +47,9 @@ def minimize(
     data: Any = None,
     segments: Sequence[Segment] = (),
     solution: Callable[..., Any] | None = None,
-    config: RunConfig | Mapping[str, Any] | None = None,
+    config: ConfigSource = None,
     start: Any = None,
+    output: str | os.PathLike[str] | None = None,
     callback: Callback | None = None,
     plugins: Iterable[object] = (),
     **settings: Any,
@@ -78,12 +75,5 @@ def minimize(
         solution=describe,
         segments=tuple(Segment(*segment) for segment in segments),
     )
-    run = compose_bare(_config(config, settings, preset="generic"), registry_with(plugins), decoding)
-    return execute(run, starting_keys(run, start), callback)
-
-
-def _config(
-    config: RunConfig | Mapping[str, Any] | None, settings: Mapping[str, Any], **defaults: Any
-) -> RunConfig:
-    base = config.model_dump(exclude_unset=True) if isinstance(config, RunConfig) else config or {}
-    return validated(RunConfig, merged(merged(defaults, base), settings))
+    planned = plan(config, settings, decoding=decoding, start=start, output=output, plugins=plugins)
+    return planned.carry_out(callback)

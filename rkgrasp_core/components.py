@@ -186,3 +186,13 @@ class Neighborhood:
     """The decoders of that problem that it fits. Empty means all."""
     default: bool = True
     """Whether `generic` and `full` take it without being asked."""
+
+
+@dataclass(frozen=True)
+class Command:
+    """A command of `rkgrasp`. The errors that it raises become messages and exit statuses."""
+
+    name: str
+    summary: str
+    function: Callable[..., None] | str
+    """A function whose parameters typer turns into flags. As `"module:function"` it is imported when run."""

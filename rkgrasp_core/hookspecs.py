@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import pluggy
 
-from rkgrasp_core.components import Decoder, Neighborhood, Problem, Reader
+from rkgrasp_core.components import Command, Decoder, Neighborhood, Problem, Reader
 
 GROUP = "rkgrasp"
 
@@ -37,4 +37,10 @@ def rkgrasp_decoders() -> Iterable[Decoder]:
 @hookspec
 def rkgrasp_neighborhoods() -> Iterable[Neighborhood]:
     """Return RVND neighborhoods, for any decoder or for the decoders that they name."""
+    raise NotImplementedError
+
+
+@hookspec
+def rkgrasp_commands() -> Iterable[Command]:
+    """Return commands to add to `rkgrasp`. The core's own commands cannot be replaced."""
     raise NotImplementedError

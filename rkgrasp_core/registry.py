@@ -12,9 +12,9 @@ from typing import Any, Generic, TypeVar
 import pluggy
 
 from rkgrasp_core import hookspecs, neighborhoods
-from rkgrasp_core.components import Decoder, Neighborhood, Problem, Reader
+from rkgrasp_core.components import Command, Decoder, Neighborhood, Problem, Reader
 from rkgrasp_core.errors import InputError, PluginError
-from rkgrasp_core.names import unknown
+from rkgrasp_core.names import nearest, unknown
 
 CORE = "rkgrasp-core"
 HOOKS: dict[type, str] = {
@@ -22,9 +22,10 @@ HOOKS: dict[type, str] = {
     Reader: "rkgrasp_readers",
     Decoder: "rkgrasp_decoders",
     Neighborhood: "rkgrasp_neighborhoods",
+    Command: "rkgrasp_commands",
 }
 
-Component = TypeVar("Component", Problem, Reader, Decoder, Neighborhood)
+Component = TypeVar("Component", Problem, Reader, Decoder, Neighborhood, Command)
 
 
 @dataclass(frozen=True)
@@ -111,8 +112,7 @@ class Registry:
         offered = self.offered(kind, problem)
         matches = [entry for entry in offered if entry.component.name == name]
         if len(matches) > 1:
-            claimants = " and ".join(f"{entry.distribution} {entry.version}" for entry in matches)
-            raise PluginError(f"{what} {name!r} is claimed by {claimants}; uninstall one of them")
+            raise PluginError(_claimed_twice(matches))
         if matches:
             return matches[0]
         for broken in self.broken:
@@ -122,10 +122,29 @@ class Registry:
             if isinstance(entry.component, kind) and entry.component.name == name:
                 owner = getattr(entry.component, "problem", None)
                 raise InputError(f"{what} {name!r} is for {owner} and does not fit {problem or 'minimize'}")
-        message = unknown(what, name, (entry.component.name for entry in offered))
-        if kind in (Problem, Neighborhood):
+        known = [entry.component.name for entry in offered]
+        message = unknown(what, name, known)
+        if kind in (Problem, Neighborhood) and not nearest(name, known) and re.fullmatch(r"[\w-]+", name):
             message += f"\nEach {what} comes from a plugin, such as rkgrasp-{name}: install it with pip."
         raise InputError(message)
+
+    def conflicts(self) -> list[str]:
+        """A message for each name that two components claim."""
+        messages = []
+        for entry in self.entries:
+            kind = next(kind for kind in HOOKS if isinstance(entry.component, kind))
+            rivals: list[Entry[Any]] = self.offered(kind, getattr(entry.component, "problem", None))
+            rivals = [rival for rival in rivals if rival.component.name == entry.component.name]
+            if len(rivals) > 1:
+                messages.append(_claimed_twice(rivals))
+        return list(dict.fromkeys(messages))
+
+
+def _claimed_twice(rivals: list[Entry[Any]]) -> str:
+    component = rivals[0].component
+    claimants = " and ".join(f"{entry.distribution} {entry.version}" for entry in rivals)
+    what = type(component).__name__.lower()
+    return f"{what} {component.name!r} is claimed by {claimants}; uninstall one of them"
 
 
 @cache

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from pydantic import BaseModel, ConfigDict
+from pydantic_core import to_json
 
 from rkgrasp_core.components import Keys
 from rkgrasp_core.config import RunConfig, validated
@@ -57,27 +59,75 @@ class Result:
         """The result as plain JSON values."""
         return {"format": FORMAT, **{each.name: getattr(self, each.name) for each in fields(self)}} | {
             "cost": self.cost if self.feasible else None,
+            "solution": _as_json_value(self.solution),
             "keys": self.keys.tolist(),
             "history": [point._asdict() for point in self.history],
+            "neighborhoods": _as_json_value(self.neighborhoods),
             "config": self.config.model_dump(mode="json"),
         }
 
     def to_json(self) -> str:
-        return json.dumps(self.to_dict(), allow_nan=False, default=lambda array: array.tolist())
+        return json.dumps(self.to_dict(), allow_nan=False)
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Result:
-        """The inverse of `to_dict`."""
-        if stored.get("format") != FORMAT:
-            raise InputError(
-                f"result format {stored.get('format')!r} is not known; this rkgrasp reads {FORMAT}"
-            )
-        try:
-            values = {each.name: stored[each.name] for each in fields(cls)}
-            values["cost"] = math.inf if values["cost"] is None else values["cost"]
-            values["keys"] = np.array(values["keys"], dtype=np.float64)
-            values["history"] = tuple(Improvement(**point) for point in values["history"])
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError(f"not a whole result: {error!r}") from None
-        values["config"] = validated(RunConfig, values["config"], "config.")
-        return cls(**values)
+        """The inverse of `to_dict`. Fields that it does not know are ignored. Raises `InputError`."""
+        if not isinstance(stored, Mapping) or "format" not in stored:
+            raise InputError("this is not a result: it has no field 'format'")
+        require_known_format(stored, "result")
+        layout = validated(_Layout, stored)
+        if layout.feasible and layout.cost is None:
+            raise InputError("cost: a feasible result needs one")
+        if layout.problem and not isinstance(layout.solution, dict):
+            raise InputError("solution: it must be a JSON object")
+        worst = -math.inf if layout.config.maximize else math.inf
+        return cls(
+            **dict(layout)
+            | {
+                "cost": worst if layout.cost is None else layout.cost,
+                "keys": np.array(layout.keys, dtype=np.float64),
+                "history": tuple(layout.history),
+            }
+        )
+
+
+class _Layout(BaseModel):
+    """What a stored result must hold."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    problem: str | None
+    instance: str | None
+    cost: int | float | None
+    feasible: bool
+    violation: str | None
+    solution: Any
+    keys: list[float]
+    evaluations: int
+    seconds: float
+    seconds_to_best: float
+    stopped_by: StoppedBy
+    history: list[Improvement]
+    neighborhoods: dict[str, dict[str, Any]]
+    config: RunConfig
+    versions: dict[str, str]
+
+
+def require_known_format(stored: Mapping[str, Any], what: str) -> None:
+    if stored.get("format") != FORMAT:
+        found = f"{stored.get('format')!r:.40}"
+        raise InputError(
+            f"this {what} has format {found}, and this rkgrasp reads format {FORMAT}; upgrade it"
+        )
+
+
+def _as_json_value(value: Any) -> Any:
+    """Under `minimize` a solution may be any object, and none may keep a result from being saved."""
+
+    def plain(item: Any) -> Any:
+        return item.tolist() if hasattr(item, "tolist") else repr(item)
+
+    try:
+        return json.loads(to_json(value, fallback=plain), parse_constant=lambda _: None)
+    except ValueError:
+        return repr(value)

@@ -1,0 +1,70 @@
+"""How a command ends: an error becomes a short message and an exit status."""
+
+import contextlib
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any, NoReturn
+
+import typer
+
+from rkgrasp_core.cli.terminal import say, tolerate_any_character
+from rkgrasp_core.errors import InputError, RKGraspError
+from rkgrasp_core.signals import termination_interrupts
+
+# typer does not export this base class, and takes it from click or from its own copy, by version.
+UsageError: Any = typer.BadParameter.__base__
+
+
+class Status(IntEnum):
+    DONE = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    INTERRUPTED = 130
+    PIPE_CLOSED = 141
+
+
+def status_of(command: Callable[[], int]) -> int:
+    tolerate_any_character()
+    try:
+        with termination_interrupts():
+            try:
+                return command()
+            finally:
+                sys.stdout.flush()
+    except typer.Exit as ending:
+        return ending.exit_code
+    except UsageError as error:
+        command_path = error.ctx.command_path if error.ctx else "rkgrasp"
+        say(f"error: {' '.join(error.format_message().split())}\nSee '{command_path} --help'.")
+        return Status.BAD_INPUT
+    except (KeyboardInterrupt, typer.Abort) as interrupt:
+        say("Interrupted.", *getattr(interrupt, "__notes__", ()))
+        return Status.INTERRUPTED
+    except BrokenPipeError:
+        return Status.PIPE_CLOSED
+    except RKGraspError as error:
+        if os.environ.get("RKGRASP_TRACEBACK"):
+            traceback.print_exc()
+        say(f"error: {error}", *getattr(error, "__notes__", ()))
+        return Status.BAD_INPUT if isinstance(error, InputError) else Status.FAILED
+    except MemoryError:
+        say("error: out of memory")
+        return Status.FAILED
+    except OSError as error:
+        say(f"error: {error}")
+        return Status.FAILED
+
+
+def leave(status: int) -> NoReturn:
+    """End the process. After an interrupt a thread may still be compiling, so do not wait for clean-up."""
+    flushed = False
+    with contextlib.suppress(OSError):
+        sys.stdout.flush()
+        flushed = True
+    if status == Status.INTERRUPTED or not flushed:
+        os._exit(status)
+    sys.exit(int(status))

@@ -1,0 +1,110 @@
+"""`rkgrasp solve`"""
+
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from rkgrasp_core.cli import faults
+from rkgrasp_core.cli.assignments import assigned
+from rkgrasp_core.cli.exits import Status
+from rkgrasp_core.cli.progress import describe, status_line
+from rkgrasp_core.cli.summary import summary
+from rkgrasp_core.cli.terminal import say
+from rkgrasp_core.cli.watchdog import watchdog
+from rkgrasp_core.config import merged
+from rkgrasp_core.errors import Interrupted, PluginError
+from rkgrasp_core.files.output import NotSaved, Output
+from rkgrasp_core.plan import Plan, plan
+from rkgrasp_core.result import Result
+from rkgrasp_core.runner import Progress
+from rkgrasp_core.signals import signals_held
+
+
+def _flag(metavar: str, description: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=description, show_default=False)
+
+
+def solve(
+    problem: Annotated[
+        str | None, typer.Argument(metavar="PROBLEM", help="As 'rkgrasp plugins' lists it.")
+    ] = None,
+    file: Annotated[str | None, typer.Argument(metavar="FILE", help="The instance.")] = None,
+    time_limit: Annotated[float | None, _flag("SECONDS", "Search time; 10 if no limit is given.")] = None,
+    max_evaluations: Annotated[int | None, _flag("N", "Evaluations over all workers.")] = None,
+    target: Annotated[float | None, _flag("COST", "Stop at this cost or a better one.")] = None,
+    seed: Annotated[int | None, _flag("N", "A fresh one by default, which is reported.")] = None,
+    workers: Annotated[int | None, _flag("N", "All usable cores by default.")] = None,
+    preset: Annotated[str | None, _flag("NAME", "paper, generic or full (the default).")] = None,
+    algorithm: Annotated[str | None, _flag("NAME", "grasp (the default), brkga or multistart.")] = None,
+    local_search: Annotated[str | None, _flag("NAME", "rvnd (the default), grid or nelder-mead.")] = None,
+    reader: Annotated[
+        str | None, _flag("NAME", "The file's format; found from its content by default.")
+    ] = None,
+    decoder: Annotated[str | None, _flag("NAME", "One of the problem's decoders.")] = None,
+    neighborhood: Annotated[list[str] | None, _flag("NAME", "Use only these in RVND. Repeatable.")] = None,
+    assignments: Annotated[
+        list[str] | None, _flag("KEY=VALUE", "Any setting, or a plugin's option. Repeatable.", "--set")
+    ] = None,
+    config: Annotated[str | None, _flag("FILE", "Settings in TOML, or a result to run again.")] = None,
+    start: Annotated[str | None, _flag("FILE", "A result or a solution to improve on.")] = None,
+    output: Annotated[
+        str | None, _flag("FILE", "Save as the run goes: .json, or one of the problem's formats.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")] = False,
+) -> None:
+    """Search for the best solution of an instance, until the first limit is reached.
+
+    Flags win over the config file, which may also name the problem and the instance.
+    """
+    flags = {
+        "problem": problem,
+        "instance": file,
+        "time_limit": time_limit,
+        "max_evaluations": max_evaluations,
+        "target": target,
+        "seed": seed,
+        "workers": workers,
+        "preset": preset,
+        "algorithm": algorithm,
+        "local_search": local_search,
+        "reader": reader,
+        "decoder": decoder,
+        "neighborhoods": neighborhood or None,
+        "start": start,
+    }
+    settings = merged(assigned(assignments or ()), flags)
+    planned: Plan | None = None
+    try:
+        with status_line() as line, watchdog(line.close) as searching:
+
+            def follow(progress: Progress) -> None:
+                assert planned
+                searching.set()
+                line.show(describe(progress, planned.run.config))
+
+            line.show("Reading...")
+            planned = plan(config, settings, output=output)
+            line.show("Starting...")
+            result = planned.carry_out(observers=[follow])
+    except (Interrupted, PluginError, NotSaved) as error:
+        if isinstance(error, PluginError):
+            faults.annotate(error)
+        if planned and error.result:
+            _report(error.result, planned.output, as_json)
+        raise
+    _report(result, planned.output, as_json)
+    if not result.feasible:
+        say("No feasible solution was found. A longer run may find one.")
+        raise typer.Exit(Status.INFEASIBLE)
+
+
+def _report(result: Result, output: Output | None, as_json: bool) -> None:
+    saved_to = output.saved_to if output else None
+    with signals_held():
+        if not (saved_to and output and output.destination.standard_stream is sys.stdout):
+            print(result.to_json() if as_json else summary(result, saved_to), flush=True)
+        if output and saved_to is None and not result.feasible:
+            say(f"Nothing was written to {output.destination.name}.")
+        elif output and saved_to not in (None, output.destination.name):
+            say(f"{output.destination.name} keeps its earlier content; the best so far is in {saved_to}.")

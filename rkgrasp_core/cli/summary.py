@@ -1,0 +1,66 @@
+"""A result in a few lines, for a person."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rkgrasp_core.cli.terminal import columns, number
+from rkgrasp_core.result import Result
+
+VALUE_WIDTH = 64
+ENDINGS = {
+    "time_limit": "stopped by the time limit",
+    "max_evaluations": "stopped by the evaluation limit",
+    "target": "target reached",
+    "interrupt": "interrupted",
+    "error": "stopped by an error",
+}
+
+
+def summary(result: Result, saved_to: str | None) -> str:
+    config = result.config
+    method = config.algorithm if config.algorithm != "grasp" else f"grasp with {config.local_search}"
+    rows = [("instance", f"{result.instance} ({result.problem})")]
+    cut_short = False
+    if result.feasible:
+        rows.append(("cost", f"{number(result.cost)} (feasible, found after {result.seconds_to_best:.2f} s)"))
+        for name, value in result.solution.items():
+            shown, whole = _abridged(value)
+            rows.append((str(name), shown))
+            cut_short |= not whole
+    else:
+        rows.append(("cost", f"none: infeasible, {result.violation}"))
+    ending = ENDINGS.get(result.stopped_by, result.stopped_by)
+    workers = "1 worker" if config.workers == 1 else f"{config.workers} workers"
+    rows += [
+        ("search", f"{result.evaluations:,} evaluations in {result.seconds:.2f} s, {ending}"),
+        ("method", f"{config.preset} preset, {method}, decoder {config.decoder}, {workers}"),
+        ("seed", str(config.seed)),
+    ]
+    if saved_to:
+        rows.append(("saved to", saved_to))
+    advice = "\nAdd --json or --output FILE for the whole solution." if cut_short and not saved_to else ""
+    return columns(rows) + advice
+
+
+def _abridged(value: Any) -> tuple[str, bool]:
+    """As much of a value as fits on a line, and whether that is all of it."""
+    text = ""
+    for piece in _pieces(value, outermost=True):
+        if len(text) + len(piece) > VALUE_WIDTH:
+            count = f" ({len(value):,} in all)" if isinstance(value, list | tuple | dict) else ""
+            return f"{text.rstrip(', ') or piece[:VALUE_WIDTH]} ...{count}", False
+        text += piece
+    return text or "none", True
+
+
+def _pieces(value: Any, outermost: bool = False) -> Iterator[str]:
+    if not isinstance(value, list | tuple | dict):
+        yield number(value) if isinstance(value, float) else str(value)
+        return
+    yield "" if outermost else "("
+    for index, item in enumerate(value):
+        yield ", " if index else ""
+        if isinstance(value, dict):
+            yield f"{item}: "
+        yield from _pieces(value[item] if isinstance(value, dict) else item)
+    yield "" if outermost else ")"
