@@ -1,9 +1,9 @@
 """What the plugin offers. Importing it does not import numba."""
 
-from rkgrasp_core import Decoder, Problem, Reader, hookimpl
-from rkgrasp_tsp import evaluator
+from rkgrasp_core import Decoder, Neighborhood, Problem, Reader, hookimpl
+from rkgrasp_tsp import evaluator, formats, picture
 from rkgrasp_tsp.instance import Instance
-from rkgrasp_tsp.readers import sections, tsplib
+from rkgrasp_tsp.readers import sections, table, tsplib
 
 
 @hookimpl
@@ -18,6 +18,8 @@ def rkgrasp_problems() -> list[Problem]:
             decoder="insertion",
             best_decoder="direct",
             details=evaluator.details,
+            formats=(formats.TOUR, formats.CSV),
+            draw=picture.draw,
         )
     ]
 
@@ -31,6 +33,12 @@ def rkgrasp_readers() -> list[Reader]:
             summary="TSPLIB's TSP and ATSP files",
             read=tsplib.read,
             recognizes=sections.is_tsplib,
+        ),
+        Reader(
+            problem="tsp",
+            name="csv",
+            summary="A table of points (x and y, or latitude and longitude) or a distance matrix",
+            read=table.read,
         ),
     ]
 
@@ -49,5 +57,25 @@ def rkgrasp_decoders() -> list[Decoder]:
             name="direct",
             summary="Visit the cities in key order",
             build="rkgrasp_tsp.decoders.direct:build",
+        ),
+    ]
+
+
+@hookimpl
+def rkgrasp_neighborhoods() -> list[Neighborhood]:
+    return [
+        Neighborhood(
+            problem="tsp",
+            decoders=("direct",),
+            name="lin-kernighan",
+            summary="Chains of 2-opt, Or-opt and 3-opt moves on candidate lists, with local kicks",
+            build="rkgrasp_tsp.neighborhoods.lin_kernighan:build",
+        ),
+        Neighborhood(
+            problem="tsp",
+            decoders=("direct",),
+            name="edge-assembly",
+            summary="A population of tours that evolves by edge assembly crossover (EAX)",
+            build="rkgrasp_tsp.neighborhoods.edge_assembly:build",
         ),
     ]

@@ -1,0 +1,79 @@
+"""Tours as TSPLIB files, and as tables for a planner."""
+
+from itertools import accumulate
+
+from rkgrasp_core import Solution, SolutionFormat
+from rkgrasp_core.text import Numbers, Table, Text, csv_text, quoted
+from rkgrasp_tsp.evaluator import legs
+from rkgrasp_tsp.instance import Instance
+from rkgrasp_tsp.readers.sections import Sections, is_tsplib
+
+
+def _write_tour(instance: Instance, solution: Solution) -> str:
+    tour, numbers = solution["tour"], _tsplib_numbers(instance)
+    header = ["NAME : tour", f"COMMENT : Length {sum(legs(instance, tour)):.15g}", "TYPE : TOUR"]
+    cities = [str(numbers[city]) for city in tour]
+    return "\n".join([*header, f"DIMENSION : {instance.size}", "TOUR_SECTION", *cities, "-1", "EOF", ""])
+
+
+def _read_tour(text: Text, instance: Instance) -> Solution:
+    if is_tsplib(text):
+        file = Sections(text)
+        values = file.numbers("TOUR_SECTION")
+        if "DIMENSION" in file.fields and (size := file.dimension()) != instance.size:
+            raise file.error(f"DIMENSION is {size}, but the instance has {instance.size} cities", "DIMENSION")
+    else:
+        values = Numbers(text)
+    listed = values.integers(values.remaining, "a city's number", low=-1, high=instance.size).tolist()
+    while listed[-1:] == [-1]:
+        listed.pop()
+    if -1 in listed:
+        raise text.error(
+            "data is left over after the -1 that ends the tour", values.line_of(listed.index(-1))
+        )
+    # Some programs count from 0, which a whole tour shows beyond doubt.
+    shift = int(sorted(set(listed)) == list(range(instance.size)))
+    if 0 in listed and not shift:
+        raise text.error("cities are counted from 1, so there is no city 0", values.line_of(listed.index(0)))
+    city_of = {number: city for city, number in enumerate(_tsplib_numbers(instance))}
+    return _solution([city_of[number + shift] for number in listed], instance)
+
+
+def _tsplib_numbers(instance: Instance) -> list[int]:
+    """Cities are numbered from 1 in the instance's order, unless their names number them otherwise."""
+    for first in (0, 1):
+        if instance.names and set(instance.names) == set(map(str, range(first, first + instance.size))):
+            return [int(name) - first + 1 for name in instance.names]
+    return list(range(1, instance.size + 1))
+
+
+def _write_table(instance: Instance, solution: Solution) -> str:
+    tour = solution["tour"]
+    lengths = legs(instance, tour)
+    labels = map(instance.label, tour + tour[:1])
+    stops = zip(range(1, len(tour) + 2), labels, [0, *lengths], accumulate(lengths, initial=0), strict=True)
+    return csv_text([("stop", "city", "leg", "total"), *stops])
+
+
+def _read_table(text: Text, instance: Instance) -> Solution:
+    table = Table(text).with_header(("city", "name"))
+    if table is None or (column := table.column("city", "name")) is None:
+        raise text.error("no row names the column city")
+    rows = list(table.rows)
+    if (stop := table.column("stop")) is not None:  # the rows may have been sorted by another column
+        rows = [rows[index] for index in table.reals(stop, "a stop's number").argsort(kind="stable")]
+    city_of = {instance.label(city).strip(): city for city in range(instance.size)}
+    for row in rows:
+        if row.cell(column) not in city_of:
+            raise table.error(f"the instance has no city {quoted(row.cell(column))}", row, column)
+    return _solution([city_of[row.cell(column)] for row in rows], instance)
+
+
+def _solution(cities: list[int], instance: Instance) -> Solution:
+    """A list of cities may end with the return to its start."""
+    is_closed = len(cities) == instance.size + 1 and cities[0] == cities[-1]
+    return {"tour": cities[:-1] if is_closed else cities}
+
+
+TOUR = SolutionFormat(suffix=".tour", read=_read_tour, write=_write_tour)
+CSV = SolutionFormat(suffix=".csv", read=_read_table, write=_write_table)

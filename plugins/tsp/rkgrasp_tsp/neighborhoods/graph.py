@@ -1,0 +1,172 @@
+"""An instance as the moves see it: undirected, with whole lengths and a few candidate edges per node.
+
+An asymmetric instance gets two nodes per city. Tours arrive at node c and leave from node n + c,
+and a fixed edge joins the two. The same moves are then right for both kinds of instance.
+"""
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rkgrasp_tsp.distances import (
+    GEO,
+    HAVERSINE,
+    MATRIX,
+    Metric,
+    distance,
+    inlined,
+    lean,
+    matrix_of,
+    metric_of,
+    read_only,
+    whole_units,
+)
+from rkgrasp_tsp.instance import Instance
+from rkgrasp_tsp.neighborhoods.nearest import near_points
+
+Nodes = NDArray[np.int32]
+Integers = NDArray[np.int64]
+
+NONE = -1
+LONGEST = 2**42
+"""No edge is longer, so no sum of lengths overflows."""
+FORBIDDEN = 2**56
+NEAREST, PER_QUADRANT, CANDIDATES = 5, 1, 8
+TABULATED_CITIES = 1500
+"""Up to here a matrix is faster than computing distances."""
+
+
+class Graph(NamedTuple):
+    cities: int
+    directed: bool
+    matrix: Integers
+    """The lengths between cities. If it is empty, they are `metric` times `scale`."""
+    metric: Metric
+    scale: float
+    fixed: Nodes
+    """Each node's two partners on fixed edges, or `NONE`."""
+    candidates: Nodes
+    """For each node, the nodes that a move may join it to, nearest first. `NONE` fills short rows."""
+    candidate_lengths: Integers
+
+
+_graphs: WeakKeyDictionary[Instance, Graph] = WeakKeyDictionary()
+
+
+def graph_of(instance: Instance) -> Graph:
+    """The graph, which all neighborhoods and workers share."""
+    if instance not in _graphs:
+        _graphs[instance] = _build(instance)
+    return _graphs[instance]
+
+
+def nodes_from(graph: Graph, tour: list[int] | Integers) -> Nodes:
+    cities = np.array(tour, np.int32)
+    return np.stack([cities, cities + graph.cities], axis=1).ravel() if graph.directed else cities
+
+
+def cities_from(graph: Graph, nodes: Nodes) -> Nodes:
+    if not graph.directed:
+        return nodes
+    is_forward = nodes[(nodes.argmin() + 1) % len(nodes)] == graph.cities
+    return nodes[nodes < graph.cities][:: 1 if is_forward else -1]
+
+
+@inlined
+def length(graph: Graph, a: int, b: int) -> int:
+    if graph.directed:
+        a, b = max(a, b) - graph.cities, min(a, b)
+        if a < 0 or b >= graph.cities:
+            return FORBIDDEN
+    if len(graph.matrix) > 0:
+        return graph.matrix[np.uint64(a), np.uint64(b)]
+    return _computed_length(graph.metric, graph.scale, a, b)
+
+
+@lean
+def _computed_length(metric: Metric, scale: float, a: int, b: int) -> int:
+    return int(distance(metric, a, b) * scale)
+
+
+@inlined
+def is_fixed(graph: Graph, a: int, b: int) -> bool:
+    return graph.fixed[np.uint64(a), 0] == b or graph.fixed[np.uint64(a), 1] == b
+
+
+@lean
+def total_length(graph: Graph, nodes: Nodes) -> int:
+    total = 0
+    for place in range(len(nodes)):
+        total += length(graph, nodes[place - 1], nodes[place])
+    return total
+
+
+def _build(instance: Instance) -> Graph:
+    size, metric = instance.size, metric_of(instance)
+    matrix, scale = np.zeros((0, 0), np.int64), 1.0
+    if metric.kind == MATRIX or size <= TABULATED_CITIES:
+        matrix = whole_units(matrix_of(metric), instance.integral, LONGEST)
+    else:
+        span = 30_000 if metric.kind in (GEO, HAVERSINE) else np.ptp(metric.table, axis=0).sum() + 1e-200
+        scale = 1.0 if instance.integral and span < LONGEST else LONGEST / span
+
+    if metric.kind != MATRIX:
+        near = near_points(_in_space(metric), NEAREST, PER_QUADRANT)
+    elif instance.symmetric:
+        near = _nearest_in_rows(matrix)
+    else:
+        near = np.concatenate([_nearest_in_rows(matrix.T) + size, _nearest_in_rows(matrix)])
+    near = np.sort(near.astype(np.int32), axis=1)
+    near[:, 1:][near[:, 1:] == near[:, :-1]] = NONE
+    fixed = _fixed_partners(instance)
+    near[(near == fixed[:, :1]) | (near == fixed[:, 1:])] = NONE
+
+    def graph(candidates: Nodes, lengths: Integers) -> Graph:
+        arrays = map(read_only, (fixed, candidates, lengths))
+        return Graph(size, not instance.symmetric, read_only(matrix), metric, float(scale), *arrays)
+
+    lengths = np.zeros(near.shape, np.int64)
+    _measure(graph(near.view(), lengths.view()), lengths)
+    order = lengths.argsort(axis=1, kind="stable")
+    return graph(np.take_along_axis(near, order, axis=1), np.take_along_axis(lengths, order, axis=1))
+
+
+def _in_space(metric: Metric) -> NDArray[np.float64]:
+    if metric.kind not in (GEO, HAVERSINE):
+        return metric.table
+    latitude, longitude, _ = metric.table.T
+    across = np.cos(latitude)
+    return np.stack([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)], axis=1)
+
+
+def _nearest_in_rows(matrix: Integers) -> Integers:
+    size = len(matrix)
+    count = min(CANDIDATES, size - 1)
+    nearest = np.empty((size, count), np.int64)
+    for city, row in enumerate(matrix):
+        # Ties go to the cities that follow, or the first few would be everyone's candidates.
+        steps = np.arange(1, size)
+        others = (city + steps) % size
+        nearest[city] = others[np.argpartition(row[others] * size + steps, count - 1)[:count]]
+    return nearest
+
+
+def _fixed_partners(instance: Instance) -> Nodes:
+    size = instance.size
+    partners = np.full((size if instance.symmetric else 2 * size, 2), NONE, np.int32)
+    if not instance.symmetric:
+        partners[:size, 1], partners[size:, 0] = np.arange(size, 2 * size), np.arange(size)
+    for path in instance.fixed_paths():
+        tails, heads = np.array(path[:-1]) + (0 if instance.symmetric else size), path[1:]
+        partners[tails, 1], partners[heads, 0] = heads, tails
+    return partners
+
+
+@lean
+def _measure(graph: Graph, lengths: Integers) -> None:
+    for node in range(len(lengths)):
+        for column in range(lengths.shape[1]):
+            other = graph.candidates[node, column]
+            lengths[node, column] = FORBIDDEN if other == NONE else length(graph, node, other)
