@@ -1,6 +1,6 @@
 """What this distribution offers to the core."""
 
-from rkgrasp_core import Decoder, Problem, Reader, hookimpl
+from rkgrasp_core import Decoder, Neighborhood, Problem, Reader, hookimpl
 from rkgrasp_ncgpp import evaluator
 from rkgrasp_ncgpp.instance import Instance
 from rkgrasp_ncgpp.readers import matrix
@@ -17,6 +17,7 @@ def rkgrasp_problems() -> list[Problem]:
             details=evaluator.details,
             size=lambda instance: instance.n_stations,
             decoder="best-fit",
+            best_decoder="direct",
         )
     ]
 
@@ -48,4 +49,17 @@ def rkgrasp_decoders() -> list[Decoder]:
             summary="Each key picks its station's RNC, and overloads are penalized",
             build="rkgrasp_ncgpp.decoders.direct:build",
         ),
+    ]
+
+
+@hookimpl
+def rkgrasp_neighborhoods() -> list[Neighborhood]:
+    return [
+        Neighborhood(
+            problem="ncgpp",
+            decoders=("direct",),
+            name="memetic",
+            summary="Anneal moves and swaps through overloads, and graft regions between good assignments",
+            build="rkgrasp_ncgpp.neighborhoods.memetic:build",
+        )
     ]

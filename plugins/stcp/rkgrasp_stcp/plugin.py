@@ -1,6 +1,6 @@
 """What this distribution offers to the core."""
 
-from rkgrasp_core import Decoder, Problem, Reader, hookimpl
+from rkgrasp_core import Decoder, Neighborhood, Problem, Reader, hookimpl
 from rkgrasp_stcp import evaluator
 from rkgrasp_stcp.instance import Instance
 from rkgrasp_stcp.readers import triples
@@ -41,5 +41,18 @@ def rkgrasp_decoders() -> list[Decoder]:
             name="greedy",
             summary="The paper's: cover greedily in key order, then drop the redundant columns",
             build="rkgrasp_stcp.decoders.greedy:build",
+        )
+    ]
+
+
+@hookimpl
+def rkgrasp_neighborhoods() -> list[Neighborhood]:
+    return [
+        Neighborhood(
+            problem="stcp",
+            decoders=("greedy",),
+            name="row-weighting",
+            summary="Swap columns in and out of a smaller cover, while uncovered triples gain weight",
+            build="rkgrasp_stcp.neighborhoods.row_weighting:build",
         )
     ]

@@ -21,8 +21,6 @@ from rkgrasp_stcp.instance import Instance
 
 Flags = NDArray[np.bool_]
 
-MAX_TABLE_COLUMNS = 4096
-
 
 class Pass(NamedTuple):
     """What a pass remembers. Column number `n_columns` stands for none, and is in no set."""
@@ -37,8 +35,6 @@ class Pass(NamedTuple):
 
 class Data(NamedTuple):
     incidence: Incidence
-    third: NDArray[np.uint16]
-    """The column that completes each pair to a triple. Empty if such a table does not suit the instance."""
     ranking: Ranking
     last_keys: Keys
     taking: Pass
@@ -49,14 +45,14 @@ class Data(NamedTuple):
 
 def build(instance: Instance, options: Options) -> Decoding:
     count = instance.n_columns
-    incidence, third = incidence_of(instance), _third_columns(instance)
+    incidence = incidence_of(instance)
 
     def new_pass() -> Pass:
         return Pass(np.zeros(count + 1, bool), np.full((count, 2), count, np.uint32), np.zeros(count, bool))
 
     def new_data() -> Data:
         lists = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.int64)
-        return Data(incidence, third, new_ranking(count), np.zeros(count), new_pass(), new_pass(), *lists)
+        return Data(incidence, new_ranking(count), np.zeros(count), new_pass(), new_pass(), *lists)
 
     def solution(keys: Keys) -> Solution:
         data = new_data()
@@ -79,21 +75,6 @@ def build(instance: Instance, options: Options) -> Decoding:
 def keys_for_cover(chosen: Flags) -> Keys:
     """With a cover's columns first, the others find every triple covered and are not taken."""
     return keys_for_order(np.argsort(~chosen, kind="stable"))
-
-
-def _third_columns(instance: Instance) -> NDArray[np.uint16]:
-    count = instance.n_columns
-    third = np.zeros((0, 0), np.uint16)
-    # The table pays only if a fair share of all pairs lie in a triple, and holds only one triple per pair.
-    if count <= MAX_TABLE_COLUMNS and count**2 <= 24 * len(instance.triples):
-        table = np.full((count, count), count, np.uint16)
-        for shift in range(3):
-            first, second, last = np.roll(instance.triples, shift, axis=1).T
-            table[first, second] = table[second, first] = last
-        if np.count_nonzero(table < count) == 6 * len(instance.triples):
-            third = table
-    third.flags.writeable = False
-    return third
 
 
 @kernel(_nrt=False)
@@ -157,15 +138,15 @@ def _drop(data: Data) -> int:
 def _forms_triple(data: Data, state: Pass, column: np.uint64, suspects: NDArray[np.int64]) -> bool:
     """Whether `column` forms a triple with two members, given that one of them would be a suspect."""
     members, witnesses, _ = state
-    if len(data.third):
+    start, _, partners, third, _ = data.incidence
+    if len(third):
         for index in range(len(suspects)):
             first = np.uint64(suspects[index])
-            second = data.third[column, first]
+            second = third[column, first]
             if members[second]:
                 witnesses[column, 0], witnesses[column, 1] = first, second
                 return True
     elif len(suspects):
-        start, _, partners = data.incidence
         for entry in range(start[column], start[column + np.uint64(1)]):
             if members[partners[entry, 0]] & members[partners[entry, 1]]:
                 witnesses[column, 0], witnesses[column, 1] = partners[entry, 0], partners[entry, 1]
