@@ -1,18 +1,13 @@
 """Distances for compiled code: looked up in a matrix, or computed from the points."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rkgrasp_core.compiled import kernel
 from rkgrasp_tsp.instance import EARTH_RADIUS, Instance
-
-# These kernels allocate nothing, so they can do without numba's reference counting,
-# which would cost more than their work whenever a tuple of arrays is passed on.
-lean = kernel(_nrt=False)
-inlined = kernel(_nrt=False, forceinline=True)
+from rkgrasp_tsp.kernels import entry, helper, inlined, read_only
 
 MATRIX, ROUNDED, EUCLIDEAN, CEILING, ATT, MANHATTAN, MAXIMUM, GEO, HAVERSINE = range(9)
 _KINDS = {
@@ -31,12 +26,6 @@ class Metric(NamedTuple):
     kind: int
     table: NDArray[np.float64]
     """The matrix, or three coordinates per city. On the globe these are latitude, longitude and 0."""
-
-
-def read_only(array: NDArray[Any]) -> NDArray[Any]:
-    """Mark an array as one that the workers share."""
-    array.flags.writeable = False
-    return array
 
 
 def metric_of(instance: Instance) -> Metric:
@@ -89,7 +78,7 @@ def distance(metric: Metric, start: int, end: int) -> float:
     return _rarer_distance(kind, abs(x), abs(y), abs(z), table[a, 0], table[b, 0])
 
 
-@lean
+@helper
 def _rarer_distance(kind: int, x: float, y: float, z: float, latitude: float, other_latitude: float) -> float:
     squared = x * x + y * y + z * z
     if kind == EUCLIDEAN:
@@ -111,7 +100,7 @@ def _rarer_distance(kind: int, x: float, y: float, z: float, latitude: float, ot
     return 2 * EARTH_RADIUS * math.asin(math.sqrt(min(haversine, 1.0)))
 
 
-@lean
+@entry
 def tour_length(metric: Metric, tour: NDArray[np.int64]) -> float:
     if len(tour) == 1:
         return 0.0
@@ -122,7 +111,7 @@ def tour_length(metric: Metric, tour: NDArray[np.int64]) -> float:
     return length
 
 
-@lean
+@entry
 def _fill(matrix: NDArray[np.float64], metric: Metric) -> None:
     for start in range(len(matrix)):
         for end in range(start):

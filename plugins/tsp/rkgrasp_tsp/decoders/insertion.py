@@ -16,21 +16,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rkgrasp_core import Decoding, InputError, Keys, Options, Segment, Solution
-from rkgrasp_core.compiled import Ranking, kernel, new_ranking, rerank
+from rkgrasp_core.compiled import Ranking, new_ranking, rerank
 from rkgrasp_tsp.decoders.direct import solution_from
 from rkgrasp_tsp.decoders.fixed_edges import Cities, FixedPaths, fixed_paths_of, keep_fixed_paths
-from rkgrasp_tsp.distances import (
-    MATRIX,
-    Metric,
-    inlined,
-    lean,
-    matrix_of,
-    metric_of,
-    read_only,
-    tour_length,
-    whole_units,
-)
+from rkgrasp_tsp.distances import MATRIX, Metric, matrix_of, metric_of, tour_length, whole_units
 from rkgrasp_tsp.instance import MAX_MATRIX_CITIES, Instance
+from rkgrasp_tsp.kernels import entry, helper, inlined, read_only
 
 Scores = NDArray[Any]
 """Integers of 32 bits where they fit, and otherwise of 64."""
@@ -137,7 +128,7 @@ def _weights(instance: Instance, matrix: NDArray[np.float64]) -> Weights:
     return Weights(leaving, leaving if instance.symmetric else read_only(leaving.T.copy()), 2**bits - 1)
 
 
-@kernel(_nrt=False)
+@entry
 def cost(keys: Keys, data: Data) -> float:
     if rerank(data.ranking, keys) == len(keys) and not np.isnan(data.last_cost[0]):
         return data.last_cost[0]
@@ -165,7 +156,7 @@ def cost(keys: Keys, data: Data) -> float:
     return length
 
 
-@lean
+@helper
 def _insert_all(weights: Weights, old: Trace, new: Trace, edges: Edges) -> None:
     """Build the tour for `new.order`."""
     size = len(new.order)
@@ -259,7 +250,7 @@ def _differences(keys: Keys, others: Keys) -> int:
     return count
 
 
-@lean
+@entry
 def _list_cities(trace: Trace, edges: Edges, cycle: Cities) -> None:
     city = trace.order[0]
     for place in range(len(cycle)):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rkgrasp_core.compiled import Search, below
-from rkgrasp_tsp.distances import inlined, lean
+from rkgrasp_tsp.kernels import entry, helper, inlined
 from rkgrasp_tsp.neighborhoods.graph import FORBIDDEN, NONE, Graph, Integers, Nodes, is_fixed, length
 
 CHILDREN = 30
@@ -85,7 +85,7 @@ def new_workspace(size: int) -> Workspace:
     )
 
 
-@lean
+@entry
 def set_member(graph: Graph, population: Population, member: int, nodes: Nodes) -> None:
     """Fill an empty place in the population."""
     for place in range(len(nodes)):
@@ -95,7 +95,7 @@ def set_member(graph: Graph, population: Population, member: int, nodes: Nodes) 
         population.counts[_slot(population, a, b)] += 1
 
 
-@lean
+@entry
 def list_nodes(links: Nodes, order: Nodes) -> None:
     node, previous = 0, NONE
     for place in range(len(order)):
@@ -103,7 +103,7 @@ def list_nodes(links: Nodes, order: Nodes) -> None:
         node, previous = _onward(links, node, previous), node
 
 
-@lean
+@entry
 def cross(search: Search, graph: Graph, population: Population, space: Workspace, pairs: Integers) -> int:
     """Replace the first member of each pair by its best child, if that is shorter. Returns the work done."""
     space.counters[WORK] = 0
@@ -125,8 +125,8 @@ def cross(search: Search, graph: Graph, population: Population, space: Workspace
             )
             count = space.counters[CHANGES]
             if gain > 0:
-                loss = -_recount(population, space.changes, count, 1)
-                _recount(population, space.changes, count, -1)
+                loss = -_recount(population, space.changes, count, np.int64(1))
+                _recount(population, space.changes, count, np.int64(-1))
                 merit = gain / max(loss, 1e-9)
                 if merit > best_merit:
                     best_merit, best_gain, best_count = merit, gain, count
@@ -139,12 +139,12 @@ def cross(search: Search, graph: Graph, population: Population, space: Workspace
         changes = space.best_changes
         for change in range(best_count):
             _replace(links, changes[change, 0], changes[change, 1], changes[change, 2])
-        _recount(population, changes, best_count, 1)
+        _recount(population, changes, np.int64(best_count), np.int64(1))
         population.lengths[member] -= best_gain
     return space.counters[WORK]
 
 
-@inlined
+@helper
 def _find_cycles(search: Search, space: Workspace, first: Nodes, second: Nodes) -> int:
     """Split the unshared edges into cycles that start with an edge of `first`. Returns their number."""
     unshared, path, visit = space.unshared, space.path, space.visit
@@ -180,15 +180,15 @@ def _find_cycles(search: Search, space: Workspace, first: Nodes, second: Nodes) 
     return count
 
 
-@inlined
+@helper
 def _make_child(graph: Graph, space: Workspace, links: Nodes, cycle: Nodes) -> int:
     """Change `links` into the cycle's child, through the journal. Returns the gain."""
     space.counters[CHANGES] = gain = 0
     for index in range(0, len(cycle), 2):
         before, a, b, after = cycle[index - 1], cycle[index], cycle[index + 1], cycle[index + 2 - len(cycle)]
         gain += length(graph, a, b) - length(graph, b, after)
-        _change(space, links, a, b, before)
-        _change(space, links, b, a, after)
+        _change(space, links, np.int64(a), np.int64(b), np.int64(before))
+        _change(space, links, np.int64(b), np.int64(a), np.int64(after))
     cuts = len(cycle) // 2
     subtours = _find_subtours(space, links, cycle)
     for _ in range(subtours - 1):
@@ -211,7 +211,7 @@ def _make_child(graph: Graph, space: Workspace, links: Nodes, cycle: Nodes) -> i
     return gain
 
 
-@inlined
+@helper
 def _find_subtours(space: Workspace, links: Nodes, cycle: Nodes) -> int:
     """Trace the subtours a segment of the parent at a time, so that their size does not matter."""
     size, cuts = len(links), len(cycle) // 2
@@ -243,7 +243,7 @@ def _find_subtours(space: Workspace, links: Nodes, cycle: Nodes) -> int:
     return count
 
 
-@inlined
+@helper
 def _segment(space: Workspace, cuts: int, node: int) -> int:
     low, high = 0, cuts
     while low < high:
@@ -252,7 +252,7 @@ def _segment(space: Workspace, cuts: int, node: int) -> int:
     return (low if low > 0 else cuts) - 1
 
 
-@inlined
+@helper
 def _cheapest_join(
     graph: Graph, space: Workspace, links: Nodes, start: int, size: int
 ) -> tuple[int, int, int, int, int]:
@@ -287,7 +287,7 @@ def _cheapest_join(
     return best
 
 
-@lean
+@helper
 def _recount(population: Population, changes: Nodes, count: int, sign: int) -> float:
     """Count the changed edges in (+1) or out again (−1). Returns the change in diversity."""
     counts, entropy = population.counts, population.entropy
@@ -318,9 +318,9 @@ def _replace(links: Nodes, node: int, old: int, new: int) -> None:
     links[node, int(links[node, 1] == old)] = new
 
 
-@inlined
+@helper
 def _change(space: Workspace, links: Nodes, node: int, old: int, new: int) -> None:
     _replace(links, node, old, new)
-    entry = space.counters[CHANGES]
-    space.changes[entry, 0], space.changes[entry, 1], space.changes[entry, 2] = node, old, new
+    row = space.counters[CHANGES]
+    space.changes[row, 0], space.changes[row, 1], space.changes[row, 2] = node, old, new
     space.counters[CHANGES] += 1

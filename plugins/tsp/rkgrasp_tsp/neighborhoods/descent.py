@@ -7,7 +7,7 @@ by removing t6–t1 again.
 
 import numpy as np
 
-from rkgrasp_tsp.distances import inlined, lean
+from rkgrasp_tsp.kernels import entry, helper, inlined
 from rkgrasp_tsp.neighborhoods.graph import NONE, Graph, Integers, is_fixed, length
 from rkgrasp_tsp.neighborhoods.tour import (
     JOURNAL_SIZE,
@@ -29,7 +29,7 @@ def new_chain(depth: int) -> Integers:
     return np.zeros((depth, 5), np.int64)
 
 
-@lean
+@entry
 def descend(graph: Graph, tour: Tour, chain: Integers, work_limit: int) -> int:
     """Improve from the queued nodes until none is left, the work is done or the journal is full.
 
@@ -72,7 +72,7 @@ def _follow_chain(graph: Graph, tour: Tour, chain: Integers, t1: int, t2: int) -
     return 0
 
 
-@inlined
+@helper
 def _best_step(
     graph: Graph, tour: Tour, chain: Integers, depth: int, t1: int, t2: int, gain: int
 ) -> tuple[int, int, int, int, int]:
@@ -131,7 +131,7 @@ def _was_added(chain: Integers, depth: int, a: int, b: int) -> bool:
     return False
 
 
-@inlined
+@helper
 def _make_step(tour: Tour, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> None:
     forward = 1 if neighbor(tour, t1, 1) == t2 else -1
     if t4 != neighbor(tour, t3, forward):

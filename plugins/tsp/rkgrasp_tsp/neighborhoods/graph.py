@@ -4,32 +4,22 @@ An asymmetric instance gets two nodes per city. Tours arrive at node c and leave
 and a fixed edge joins the two. The same moves are then right for both kinds of instance.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rkgrasp_tsp.distances import (
-    GEO,
-    HAVERSINE,
-    MATRIX,
-    Metric,
-    distance,
-    inlined,
-    lean,
-    matrix_of,
-    metric_of,
-    read_only,
-    whole_units,
-)
+from rkgrasp_tsp.distances import GEO, HAVERSINE, MATRIX, Metric, distance, matrix_of, metric_of, whole_units
 from rkgrasp_tsp.instance import Instance
+from rkgrasp_tsp.kernels import entry, helper, inlined, read_only
 from rkgrasp_tsp.neighborhoods.nearest import near_points
 
 Nodes = NDArray[np.int32]
 Integers = NDArray[np.int64]
 
-NONE = -1
+NONE: Any = np.int64(-1)
+"""Not a Python int, for which numba would compile each function that it is passed to again."""
 LONGEST = 2**42
 """No edge is longer, so no sum of lengths overflows."""
 FORBIDDEN = 2**56
@@ -85,7 +75,7 @@ def length(graph: Graph, a: int, b: int) -> int:
     return _computed_length(graph.metric, graph.scale, a, b)
 
 
-@lean
+@helper
 def _computed_length(metric: Metric, scale: float, a: int, b: int) -> int:
     return int(distance(metric, a, b) * scale)
 
@@ -93,14 +83,6 @@ def _computed_length(metric: Metric, scale: float, a: int, b: int) -> int:
 @inlined
 def is_fixed(graph: Graph, a: int, b: int) -> bool:
     return graph.fixed[np.uint64(a), 0] == b or graph.fixed[np.uint64(a), 1] == b
-
-
-@lean
-def total_length(graph: Graph, nodes: Nodes) -> int:
-    total = 0
-    for place in range(len(nodes)):
-        total += length(graph, nodes[place - 1], nodes[place])
-    return total
 
 
 def _build(instance: Instance) -> Graph:
@@ -164,7 +146,7 @@ def _fixed_partners(instance: Instance) -> Nodes:
     return partners
 
 
-@lean
+@entry
 def _measure(graph: Graph, lengths: Integers) -> None:
     for node in range(len(lengths)):
         for column in range(lengths.shape[1]):

@@ -7,7 +7,7 @@ import numpy as np
 
 from rkgrasp_core import Improve, Keys, Options, Worker
 from rkgrasp_core.compiled import Search, below
-from rkgrasp_tsp.distances import inlined, lean
+from rkgrasp_tsp.kernels import entry, helper
 from rkgrasp_tsp.neighborhoods.descent import descend, new_chain
 from rkgrasp_tsp.neighborhoods.graph import NONE, Graph, Integers, is_fixed, length
 from rkgrasp_tsp.neighborhoods.greedy import compile_greedy, greedy_tour
@@ -82,7 +82,7 @@ class ChainedLinKernighan(Specialist):
             self.unreported = False
 
 
-@lean
+@entry
 def _kick_and_descend(
     search: Search, graph: Graph, tour: Tour, chain: Integers, cuts: Integers, work_limit: int
 ) -> int:
@@ -98,7 +98,7 @@ def _kick_and_descend(
     return total
 
 
-@inlined
+@helper
 def _choose_cuts(search: Search, graph: Graph, tour: Tour, cuts: Integers) -> bool:
     """Find the positions, in rising order, of four free edges near each other."""
     node = below(search, len(tour.order))
@@ -118,7 +118,7 @@ def _choose_cuts(search: Search, graph: Graph, tour: Tour, cuts: Integers) -> bo
     return cuts[0] < cuts[1] < cuts[2] < cuts[3]
 
 
-@inlined
+@helper
 def _double_bridge(graph: Graph, tour: Tour, cuts: Integers) -> int:
     """Turn the paths A B C D into A D C B, which no chain of steps undoes. Returns the gain."""
     a, b = np.int64(tour.order[cuts[0]]), np.int64(tour.order[cuts[1]])

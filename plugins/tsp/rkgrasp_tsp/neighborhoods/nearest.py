@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rkgrasp_tsp.distances import lean
+from rkgrasp_tsp.kernels import entry, helper
 
 Points = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -45,7 +45,7 @@ def _tree(points: Points) -> tuple[Indices, Indices, Points]:
         leaves *= 2
 
 
-@lean
+@entry
 def _search(
     points: Points,
     names: Indices,
@@ -95,7 +95,7 @@ def _search(
                             gaps[column], found[names[point], column] = gap, names[other]
 
 
-@lean
+@helper
 def _reaches(group: int, west: float, east: float, south: float, north: float) -> bool:
     """Whether a box, given relative to a point, reaches into the group's part of the plane."""
     return (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rkgrasp_tsp.distances import inlined, lean
+from rkgrasp_tsp.kernels import helper, inlined
 from rkgrasp_tsp.neighborhoods.graph import Integers, Nodes
 
 QUEUE_START, QUEUE_SIZE, REVERSALS, WORK = range(4)
@@ -52,7 +52,7 @@ def steps(tour: Tour, start: int, end: int, direction: int) -> int:
     return count + len(tour.order) if count < 0 else count
 
 
-@lean
+@helper
 def exchange(tour: Tour, a: int, b: int, c: int, d: int) -> None:
     """Replace the edges a–b and c–d, which point the same way, with a–c and b–d."""
     if neighbor(tour, a, 1) != b:
@@ -60,21 +60,21 @@ def exchange(tour: Tour, a: int, b: int, c: int, d: int) -> None:
     first, size = np.int64(tour.position[b]), steps(tour, b, c, 1) + 1
     if 2 * size > len(tour.order):
         first, size = np.int64(tour.position[d]), len(tour.order) - size
-    entry = tour.counters[REVERSALS]
-    tour.journal[entry, 0], tour.journal[entry, 1] = first, size
+    row = tour.counters[REVERSALS]
+    tour.journal[row, 0], tour.journal[row, 1] = first, size
     tour.counters[REVERSALS] += 1
     _reverse(tour, first, size)
 
 
-@lean
+@helper
 def undo(tour: Tour, kept: int) -> None:
     """Take back all reversals but the first `kept`."""
-    for entry in range(tour.counters[REVERSALS] - 1, kept - 1, -1):
-        _reverse(tour, tour.journal[entry, 0], tour.journal[entry, 1])
+    for row in range(tour.counters[REVERSALS] - 1, kept - 1, -1):
+        _reverse(tour, tour.journal[row, 0], tour.journal[row, 1])
     tour.counters[REVERSALS] = kept
 
 
-@inlined
+@helper
 def _reverse(tour: Tour, left: int, size: int) -> None:
     order, position, count = tour.order, tour.position, len(tour.order)
     tour.counters[WORK] += size // 16
@@ -90,7 +90,7 @@ def _reverse(tour: Tour, left: int, size: int) -> None:
         left, right, pairs = left + run, right - run, pairs - run
 
 
-@lean
+@helper
 def enqueue(tour: Tour, node: int) -> None:
     if not tour.queued[node]:
         tour.queued[node] = True

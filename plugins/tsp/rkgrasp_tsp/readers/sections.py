@@ -5,10 +5,18 @@ import re
 from rkgrasp_core import InputError
 from rkgrasp_core.text import Line, Numbers, Text, quoted
 
-_FIELDS = (
-    "NAME TYPE COMMENT DIMENSION CAPACITY EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT "
-    "EDGE_DATA_FORMAT NODE_COORD_TYPE DISPLAY_DATA_TYPE"
-).split()
+_FIELDS = [
+    "NAME",
+    "TYPE",
+    "COMMENT",
+    "DIMENSION",
+    "CAPACITY",
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+    "EDGE_DATA_FORMAT",
+    "NODE_COORD_TYPE",
+    "DISPLAY_DATA_TYPE",
+]
 _FILLER = ' ,;"'
 _KEYWORD = re.compile(r'"?([A-Za-z][A-Za-z_]*)(?![\w.])[ ,;"]*([:=]?)(.*)')
 _SIGNATURE = re.compile(r'"?(DIMENSION[ ,;"]*[:=]|DIMENSION +\d+$|[A-Z_]+_SECTION[ ,;":]*$)', re.IGNORECASE)
