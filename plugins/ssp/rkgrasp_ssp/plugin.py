@@ -1,9 +1,17 @@
 """What this plugin offers to the core."""
 
-from rkgrasp_core import Decoder, Problem, Reader, hookimpl
-from rkgrasp_ssp import evaluator
+from pydantic import Field
+
+from rkgrasp_core import Decoder, Neighborhood, Options, Problem, Reader, hookimpl
+from rkgrasp_ssp import evaluator, formats, picture
 from rkgrasp_ssp.instance import Instance
-from rkgrasp_ssp.readers import matrix
+from rkgrasp_ssp.readers import matrix, table
+
+
+class ReaderOptions(Options):
+    capacity: int | None = Field(
+        None, ge=1, description="How many tools the magazine holds, in place of the file's"
+    )
 
 
 @hookimpl
@@ -15,6 +23,8 @@ def rkgrasp_problems() -> list[Problem]:
             instance_type=Instance,
             evaluate=evaluator.evaluate,
             details=evaluator.details,
+            formats=[formats.CSV],
+            draw=picture.draw,
             size=lambda instance: instance.n_jobs,
             decoder="ktns",
         )
@@ -29,6 +39,15 @@ def rkgrasp_readers() -> list[Reader]:
             name="matrix",
             summary="Jobs, tools and capacity, then a 0/1 matrix with one row per tool",
             read=matrix.read,
+            options=ReaderOptions,
+        ),
+        Reader(
+            problem="ssp",
+            name="csv",
+            summary="Named jobs and tools: the columns job and tool, or a column for each tool",
+            read=table.read,
+            recognizes=table.recognizes,
+            options=ReaderOptions,
         ),
     ]
 
@@ -41,5 +60,18 @@ def rkgrasp_decoders() -> list[Decoder]:
             name="ktns",
             summary="Sort the jobs, then keep the tools needed soonest (the paper's)",
             build="rkgrasp_ssp.decoders.ktns:build",
+        )
+    ]
+
+
+@hookimpl
+def rkgrasp_neighborhoods() -> list[Neighborhood]:
+    return [
+        Neighborhood(
+            problem="ssp",
+            name="resequence",
+            summary="Reverse, relocate and swap jobs under annealing, with incremental switch counts",
+            decoders=("ktns",),
+            build="rkgrasp_ssp.neighborhoods.resequence:build",
         )
     ]

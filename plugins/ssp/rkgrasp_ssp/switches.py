@@ -20,7 +20,7 @@ from rkgrasp_ssp.toolsets import ToolSet, ToolSets, size, united
 BLOCK = 4
 """Starts are tried this many at a time, which makes the loop's length predictable."""
 MARGIN = BLOCK
-"""Rows of jobs without tools before the first job, for a block to run into."""
+"""Rows without tools on each side of the jobs, for a block of starts to run into."""
 ROW_BITS = 16
 
 
@@ -40,13 +40,13 @@ def new_tally(needs: ToolSets) -> Tally:
     return Tally(tools, np.zeros(rows, np.int64), np.full(rows, MARGIN - 1, np.int64))
 
 
-@kernel(forceinline=True)
+@kernel(forceinline=True, _nrt=False)
 def place(tally: Tally, row: int, needs: ToolSets, job: int, empty: ToolSet) -> None:
     for word in range(len(empty)):
         tally.tools[np.uint64(row), word] = needs[np.uint64(job), word]
 
 
-@kernel(forceinline=True)
+@kernel(forceinline=True, _nrt=False)
 def count(tally: Tally, end: int, capacity: int, empty: ToolSet) -> None:
     """Fill in row `end` from the rows before it."""
     tools = united(empty, tally.tools, end)
@@ -60,3 +60,14 @@ def count(tally: Tally, end: int, capacity: int, empty: ToolSet) -> None:
             best = max(best, (tally.switches[np.uint64(start)] + size(tools)) << ROW_BITS | start)
     tally.switches[np.uint64(end)] = max(0, (best >> ROW_BITS) - capacity)
     tally.start[np.uint64(end)] = best & ((1 << ROW_BITS) - 1)
+
+
+@kernel(forceinline=True, _nrt=False)
+def recount(
+    tally: Tally, sequence: NDArray[np.int64], from_rank: int, needs: ToolSets, capacity: int, empty: ToolSet
+) -> int:
+    """The switches of `sequence`, whose tally is right before `from_rank`."""
+    for rank in range(from_rank, len(sequence)):
+        place(tally, MARGIN + rank, needs, sequence[np.uint64(rank)], empty)
+        count(tally, MARGIN + rank, capacity, empty)
+    return tally.switches[MARGIN + len(sequence) - 1]

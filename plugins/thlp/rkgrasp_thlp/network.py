@@ -30,8 +30,17 @@ class Tree(NamedTuple):
     """A tree over the slots."""
 
     order: Indices
-    """The slots, each after its parent. The first is the root."""
+    """The slots, each after its parent. The first is the root, slot 0."""
     parent: Indices
+
+
+class Design(NamedTuple):
+    """A solution."""
+
+    hubs: Indices
+    """The node in each slot."""
+    slot_of: Indices
+    tree: Tree
 
 
 def prices_of(instance: Instance) -> Prices:
@@ -48,7 +57,11 @@ def new_tree(slots: int) -> Tree:
     return Tree(np.arange(slots, dtype=np.uint32), np.zeros(slots, np.uint32))
 
 
-@kernel(forceinline=True)
+def new_design(nodes: int, slots: int) -> Design:
+    return Design(np.zeros(slots, np.uint32), np.zeros(nodes, np.uint32), new_tree(slots))
+
+
+@kernel(forceinline=True, _nrt=False)
 def measure_paths(tree: Tree, hubs: Indices, transfer: Matrix, paths: Matrix) -> None:
     """Set `paths[a, b]` to the cost of a unit of flow along the tree from slot a to slot b."""
     for rank in range(1, len(tree.order)):

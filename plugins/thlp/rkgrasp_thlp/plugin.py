@@ -1,9 +1,22 @@
 """What this plugin offers to the core."""
 
-from rkgrasp_core import Decoder, Problem, Reader, hookimpl
-from rkgrasp_thlp import evaluator
-from rkgrasp_thlp.instance import Instance
-from rkgrasp_thlp.readers import pairs
+from pydantic import Field
+
+from rkgrasp_core import Decoder, Neighborhood, Options, Problem, Reader, hookimpl
+from rkgrasp_thlp import evaluator, formats, picture
+from rkgrasp_thlp.instance import MAX_HUBS, MAX_VALUE, Instance
+from rkgrasp_thlp.readers import ap, cab, pairs
+
+
+class ReaderOptions(Options):
+    """Each replaces what the file says."""
+
+    hubs: int | None = Field(None, ge=1, le=MAX_HUBS, description="The number of hubs, p")
+    alpha: float | None = Field(None, ge=0, description="The factor on distances along the tree")
+    collection: float | None = Field(None, ge=0, description="The factor on distances to a hub")
+    distribution: float | None = Field(None, ge=0, description="The factor on distances from a hub")
+    nodes: int | None = Field(None, ge=1, description="Keep only this many nodes, from the first")
+    scale: float = Field(1.0, gt=0, le=MAX_VALUE, description="A factor on all distances, and so on the cost")
 
 
 @hookimpl
@@ -15,6 +28,8 @@ def rkgrasp_problems() -> list[Problem]:
             instance_type=Instance,
             evaluate=evaluator.evaluate,
             details=evaluator.details,
+            formats=[formats.CSV],
+            draw=picture.draw,
             size=lambda instance: instance.n_nodes,
             decoder="kruskal",
         )
@@ -29,6 +44,23 @@ def rkgrasp_readers() -> list[Reader]:
             name="pairs",
             summary="Nodes, hubs and alpha, then `i j flow distance` for every pair",
             read=pairs.read,
+            options=ReaderOptions,
+        ),
+        Reader(
+            problem="thlp",
+            name="cab",
+            summary="CAB: the number of nodes, a flow matrix and a distance matrix",
+            read=cab.read,
+            recognizes=cab.recognizes,
+            options=ReaderOptions,
+        ),
+        Reader(
+            problem="thlp",
+            name="ap",
+            summary="OR-Library AP: the number of nodes, coordinates, a flow matrix, hubs and factors",
+            read=ap.read,
+            recognizes=ap.recognizes,
+            options=ReaderOptions,
         ),
     ]
 
@@ -41,5 +73,18 @@ def rkgrasp_decoders() -> list[Decoder]:
             name="kruskal",
             summary="Hubs, assignments and a Kruskal tree from three key segments (the paper's)",
             build="rkgrasp_thlp.decoders.kruskal:build",
+        )
+    ]
+
+
+@hookimpl
+def rkgrasp_neighborhoods() -> list[Neighborhood]:
+    return [
+        Neighborhood(
+            problem="thlp",
+            name="redesign",
+            summary="Reassign nodes, replace hubs and exchange tree edges, with kicks",
+            decoders=("kruskal",),
+            build="rkgrasp_thlp.neighborhoods.redesign:build",
         )
     ]

@@ -7,7 +7,7 @@ import numpy as np
 from rkgrasp_core import Decoding, Keys, Options, Segment
 from rkgrasp_core.compiled import Ranking, kernel, keys_for_order, new_ranking, order_by_keys, rerank
 from rkgrasp_ssp.instance import Instance
-from rkgrasp_ssp.switches import MARGIN, Tally, count, new_tally, place
+from rkgrasp_ssp.switches import Tally, new_tally, recount
 from rkgrasp_ssp.toolsets import ToolSet, ToolSets, empty_like, packed
 
 
@@ -45,9 +45,6 @@ def build(instance: Instance, options: Options) -> Decoding:
 @kernel(_nrt=False)
 def cost(keys: Keys, data: Data) -> float:
     first_change = rerank(data.ranking, keys)
-    sequence, tally = data.ranking.order, data.tally
-    for rank in range(first_change if data.counted[0] else 0, len(sequence)):
-        place(tally, MARGIN + rank, data.needs, sequence[np.uint64(rank)], data.empty)
-        count(tally, MARGIN + rank, data.capacity, data.empty)
+    from_rank = first_change if data.counted[0] else 0
     data.counted[0] = True
-    return float(tally.switches[MARGIN + len(sequence) - 1])
+    return float(recount(data.tally, data.ranking.order, from_rank, data.needs, data.capacity, data.empty))

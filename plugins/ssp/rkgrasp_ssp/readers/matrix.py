@@ -1,15 +1,47 @@
 """The benchmark format: jobs, tools and capacity, then a 0/1 matrix with one row per tool."""
 
-from rkgrasp_core import Options
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rkgrasp_core import InputError
 from rkgrasp_core.text import Numbers, Text
 from rkgrasp_ssp.instance import MAX_JOBS, MAX_TOOLS, Instance
 
+if TYPE_CHECKING:
+    from rkgrasp_ssp.plugin import ReaderOptions
 
-def read(text: Text, options: Options) -> Instance:
+
+def read(text: Text, options: ReaderOptions) -> Instance:
     numbers = Numbers(text)
+    if not numbers.remaining:
+        raise text.error("the file has neither a matrix of numbers nor a CSV column named 'job'")
     jobs = numbers.integer("the number of jobs", low=1, high=MAX_JOBS)
     tools = numbers.integer("the number of tools", low=1, high=MAX_TOOLS)
     capacity = numbers.integer("the capacity of the magazine", low=1)
+    capacity_line = numbers.line_of(numbers.position - 1)
+    _check_rows(text, numbers, capacity_line, jobs, tools)
     matrix = numbers.integers(tools * jobs, "an entry of the tool matrix", low=0, high=1)
     numbers.finish()
-    return Instance(needs=matrix.reshape(tools, jobs).T, capacity=capacity)
+    try:
+        return Instance(needs=matrix.reshape(tools, jobs).T, capacity=options.capacity or capacity)
+    except InputError as error:
+        raise text.error(str(error), None if options.capacity else capacity_line) from None
+
+
+def _check_rows(text: Text, numbers: Numbers, header_end: int, jobs: int, tools: int) -> None:
+    """The matrix may be wrapped at any width. But where the lines are its rows, they must be right."""
+    lines = np.array([line.number for line in numbers.lines])
+    lines, widths = lines[lines > header_end], numbers.counts[lines > header_end]
+    if jobs != tools and min(jobs, tools) > 1 and len(lines) == jobs and (widths == tools).all():
+        raise text.error(
+            f"the matrix has {jobs} rows of {tools} entries, but needs a row for each of the {tools} tools "
+            f"and a column for each of the {jobs} jobs",
+            lines[0],
+        )
+    wrong = np.flatnonzero(widths != jobs)
+    if 0 < len(wrong) <= len(lines) / 2:
+        found = widths[wrong[0]]
+        raise text.error(f"the row has {found} entries, but there are {jobs} jobs", lines[wrong[0]])

@@ -17,7 +17,17 @@ from numpy.typing import NDArray
 from rkgrasp_core import Decoding, Keys, Options, Segment, Solution
 from rkgrasp_core.compiled import Ranking, kernel, keys_for_order, new_ranking, pick, rerank
 from rkgrasp_thlp.instance import Instance
-from rkgrasp_thlp.network import Indices, Matrix, Prices, Tree, measure_paths, new_tree, prices_of
+from rkgrasp_thlp.network import (
+    Design,
+    Indices,
+    Matrix,
+    Prices,
+    Tree,
+    measure_paths,
+    new_design,
+    new_tree,
+    prices_of,
+)
 
 
 class Data(NamedTuple):
@@ -61,8 +71,8 @@ def build(instance: Instance, options: Options) -> Decoding:
         n_keys=sum(segment.size for segment in segments),
         cost=cost,
         data=data,
-        solution=partial(solution, nodes, pair_of),
-        encode=partial(encode, pair_of),
+        solution=partial(solution, nodes=nodes, pair_of=pair_of),
+        encode=partial(encode, pair_of=pair_of),
         segments=[segment for segment in segments if segment.size],
     )
 
@@ -154,44 +164,46 @@ def _lighter(weights: Keys, pair: int, other: int) -> bool:
     return (weights[pair] < weights[other]) | ((weights[pair] == weights[other]) & (pair < other))
 
 
-def layout(nodes: int, pair_of: Indices, keys: Keys) -> tuple[Indices, Indices, Tree]:
-    """The hub in each slot, each node's slot, and the tree."""
+def design_for(keys: Keys, nodes: int, pair_of: Indices) -> Design:
+    """Decode without touching any shared state."""
     slots = len(pair_of)
-    ranked = np.argsort(keys[:nodes], kind="stable").astype(np.uint32)
-    slot_of = np.empty(nodes, np.uint32)
-    slot_of[ranked[:slots]] = np.arange(slots)
+    hubs, slot_of, tree = design = new_design(nodes, slots)
+    ranked = np.argsort(keys[:nodes], kind="stable")
+    hubs[:] = ranked[:slots]
+    slot_of[hubs] = np.arange(slots)
     slot_of[ranked[slots:]] = np.clip(keys[nodes : 2 * nodes - slots] * slots, 0, slots - 1)
-    tree = new_tree(slots)
     span(np.array(keys[2 * nodes - slots :]), pair_of, tree)
-    return ranked[:slots], slot_of, tree
+    return design
 
 
-def keys_for(pair_of: Indices, hubs: Indices, slot_of: Indices, edges: NDArray[np.integer]) -> Keys:
-    """The inverse of `layout`. `edges` has a pair of slots in each row."""
-    slots = len(hubs)
-    is_other = np.ones(len(slot_of), np.bool_)
-    is_other[hubs] = False
-    others = np.flatnonzero(is_other)
-    outside_tree = np.ones(slots * (slots - 1) // 2, np.bool_)
-    outside_tree[pair_of[edges[:, 0], edges[:, 1]]] = False
-    return np.concatenate(
-        [
-            keys_for_order(np.concatenate([hubs, others])),
-            (slot_of[others] + 0.5) / slots,
-            keys_for_order(np.argsort(outside_tree, kind="stable")),
-        ]
-    )
+def keys_for(design: Design, pair_of: Indices) -> Keys:
+    """The inverse of `design_for`."""
+    children = design.tree.order[1:]
+    return _keys(design.hubs, design.slot_of, pair_of[children, design.tree.parent[children]])
 
 
-def solution(nodes: int, pair_of: Indices, keys: Keys) -> Solution:
-    hubs, slot_of, tree = layout(nodes, pair_of, keys)
+def solution(keys: Keys, nodes: int, pair_of: Indices) -> Solution:
+    hubs, slot_of, tree = design_for(keys, nodes, pair_of)
     edges = [sorted(hubs[[slot, tree.parent[slot]]].tolist()) for slot in tree.order[1:]]
     return {"hubs": sorted(hubs.tolist()), "assignment": hubs[slot_of].tolist(), "tree": sorted(edges)}
 
 
-def encode(pair_of: Indices, solution: Solution) -> Keys:
+def encode(solution: Solution, pair_of: Indices) -> Keys:
     hubs = np.array(solution["hubs"], np.uint32)
     slot_of = np.zeros(len(solution["assignment"]), np.uint32)
     slot_of[hubs] = np.arange(len(hubs))
-    edges = np.array(solution["tree"], np.int64).reshape(-1, 2)
-    return keys_for(pair_of, hubs, slot_of[np.asarray(solution["assignment"])], slot_of[edges])
+    ends, other_ends = slot_of[np.array(solution["tree"], np.int64).reshape(-1, 2)].T
+    return _keys(hubs, slot_of[np.asarray(solution["assignment"])], pair_of[ends, other_ends])
+
+
+def _keys(hubs: Indices, slot_of: Indices, pairs_in_tree: Indices) -> Keys:
+    slots = len(hubs)
+    others = np.delete(np.arange(len(slot_of)), hubs)
+    other_pairs = np.delete(np.arange(slots * (slots - 1) // 2), pairs_in_tree)
+    return np.concatenate(
+        [
+            keys_for_order(np.concatenate([hubs, others])),
+            (slot_of[others] + 0.5) / slots,
+            keys_for_order(np.concatenate([pairs_in_tree, other_pairs])),
+        ]
+    )

@@ -1,0 +1,31 @@
+"""The CAB format: the number of nodes, the flow matrix, and the distance matrix."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from rkgrasp_core.text import Numbers, Text
+from rkgrasp_thlp.instance import Instance
+from rkgrasp_thlp.readers.common import (
+    instance_from,
+    opening,
+    take_matrix,
+    take_nodes,
+    take_parameters,
+)
+
+if TYPE_CHECKING:
+    from rkgrasp_thlp.plugin import ReaderOptions
+
+
+def recognizes(text: Text) -> bool:
+    nodes, width = opening(text) or (0, -1)
+    return width == nodes or width > 2
+
+
+def read(text: Text, options: ReaderOptions) -> Instance:
+    numbers = Numbers(text)
+    nodes = take_nodes(numbers)
+    flows = take_matrix(text, numbers, nodes, "a flow")
+    distances = take_matrix(text, numbers, nodes, "a distance")
+    return instance_from(flows, distances, take_parameters(text, numbers, nodes), options)
