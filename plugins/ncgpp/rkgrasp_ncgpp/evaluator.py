@@ -4,6 +4,7 @@ import math
 
 from rkgrasp_core import Infeasible, Solution
 from rkgrasp_core.checks import checked_indices
+from rkgrasp_core.text import quoted
 from rkgrasp_ncgpp.instance import Instance
 
 
@@ -13,9 +14,8 @@ def evaluate(instance: Instance, solution: Solution) -> float:
     for rnc, stations in enumerate(_stations_by_rnc(instance, rnc_of)):
         if instance.traffic_units[stations].sum() > instance.capacity_units[rnc]:
             load, capacity = math.fsum(instance.traffic[stations]), instance.capacities[rnc]
-            raise Infeasible(
-                f"RNC {rnc} (counted from 0) has a load of {load:.15g}, over its capacity of {capacity:.15g}"
-            )
+            name = quoted(instance.rnc_names[rnc]) if instance.rnc_names else f"{rnc} (counted from 0)"
+            raise Infeasible(f"RNC {name} has a load of {load:.15g}, over its capacity of {capacity:.15g}")
     links = zip(instance.links.tolist(), instance.handovers.tolist(), strict=True)
     cost = math.fsum(count for (origin, target), count in links if rnc_of[origin] != rnc_of[target])
     return int(cost) if cost.is_integer() else cost
@@ -23,12 +23,14 @@ def evaluate(instance: Instance, solution: Solution) -> float:
 
 def details(instance: Instance, solution: Solution) -> Solution:
     """Each RNC's stations, load and capacity."""
-    rncs = []
+    rncs: list[Solution] = []
     for rnc, stations in enumerate(_stations_by_rnc(instance, solution["assignment"])):
         load, capacity = math.fsum(instance.traffic[stations]), float(instance.capacities[rnc])
         rncs.append({"load": load, "capacity": capacity, "stations": stations})
         if instance.names:
-            rncs[-1]["names"] = [instance.names[station] for station in stations]
+            rncs[-1]["station_names"] = [instance.names[station] for station in stations]
+        if instance.rnc_names:
+            rncs[-1]["name"] = instance.rnc_names[rnc]
     return {"rncs": rncs}
 
 

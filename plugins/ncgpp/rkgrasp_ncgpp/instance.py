@@ -36,6 +36,7 @@ class Instance:
     """One value per link."""
     names: tuple[str, ...] | None
     """The stations' names."""
+    rnc_names: tuple[str, ...] | None
     traffic_units: NDArray[np.int64]
     capacity_units: NDArray[np.int64]
     """Stations fit in an RNC exactly if their `traffic_units` add up to no more than this.
@@ -51,11 +52,13 @@ class Instance:
         handovers: ArrayLike,
         links: ArrayLike | None = None,
         names: Iterable[object] | None = None,
+        rnc_names: Iterable[object] | None = None,
     ) -> None:
         self.traffic = checked_array(traffic, "traffic", (None,), low=0, high=MAX_VALUE)
         self.capacities = checked_array(capacities, "capacities", (None,), low=0)
         check_size(self.n_stations, self.n_rncs)
         self.names = checked_names(names, "stations", self.n_stations)
+        self.rnc_names = checked_names(rnc_names, "RNCs", self.n_rncs)
         self.links, self.handovers = _checked_links(self.n_stations, handovers, links)
         self.traffic_units, self.capacity_units = _in_units(self.traffic, self.capacities)
         self._refuse_hopeless()
@@ -67,6 +70,15 @@ class Instance:
     @property
     def n_rncs(self) -> int:
         return len(self.capacities)
+
+    @property
+    def station_labels(self) -> tuple[str, ...]:
+        """The stations' names, or else their positions."""
+        return self.names or tuple(map(str, range(self.n_stations)))
+
+    @property
+    def rnc_labels(self) -> tuple[str, ...]:
+        return self.rnc_names or tuple(map(str, range(self.n_rncs)))
 
     def _refuse_hopeless(self) -> None:
         busiest = int(self.traffic.argmax())

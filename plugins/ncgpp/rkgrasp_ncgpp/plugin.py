@@ -1,9 +1,9 @@
 """What this distribution offers to the core."""
 
 from rkgrasp_core import Decoder, Neighborhood, Problem, Reader, hookimpl
-from rkgrasp_ncgpp import evaluator
+from rkgrasp_ncgpp import evaluator, formats, picture
 from rkgrasp_ncgpp.instance import Instance
-from rkgrasp_ncgpp.readers import matrix
+from rkgrasp_ncgpp.readers import lines, matrix
 
 
 @hookimpl
@@ -18,6 +18,8 @@ def rkgrasp_problems() -> list[Problem]:
             size=lambda instance: instance.n_stations,
             decoder="best-fit",
             best_decoder="direct",
+            formats=[formats.CSV],
+            draw=picture.draw,
         )
     ]
 
@@ -30,6 +32,13 @@ def rkgrasp_readers() -> list[Reader]:
             name="matrix",
             summary="Stations, RNCs, capacity, each station's traffic, then the handover matrix",
             read=matrix.read,
+        ),
+        Reader(
+            problem="ncgpp",
+            name="lines",
+            summary="One p line of counts, then r lines of capacity, t lines of traffic, h lines of handovers",
+            read=lines.read,
+            recognizes=lines.recognizes,
         ),
     ]
 

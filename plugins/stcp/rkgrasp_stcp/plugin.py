@@ -1,7 +1,7 @@
 """What this distribution offers to the core."""
 
 from rkgrasp_core import Decoder, Neighborhood, Problem, Reader, hookimpl
-from rkgrasp_stcp import evaluator
+from rkgrasp_stcp import evaluator, formats, picture
 from rkgrasp_stcp.instance import Instance
 from rkgrasp_stcp.readers import triples
 
@@ -17,6 +17,8 @@ def rkgrasp_problems() -> list[Problem]:
             details=evaluator.details,
             size=lambda instance: instance.n_columns,
             decoder="greedy",
+            formats=[formats.CSV],
+            draw=picture.draw,
         )
     ]
 
