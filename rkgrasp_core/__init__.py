@@ -1,7 +1,8 @@
 """Random-key GRASP: write a decoder, get a near-optimal solution in seconds.
 
 The public API is the names below, `rkgrasp_core.compiled` (what compiled code calls),
-`rkgrasp_core.text` (what readers use), `rkgrasp_core.checks` (what instances and evaluators use)
+`rkgrasp_core.text` (what readers use), `rkgrasp_core.checks` (what instances and evaluators use),
+`rkgrasp_core.tools` (what commands and executors use)
 and `rkgrasp_core.testing` (the conformance kit).
 Every other module is private. Importing this package does not import numba.
 """
@@ -11,11 +12,13 @@ from rkgrasp_core.components import (
     Command,
     Decoder,
     Decoding,
+    Executor,
     Improve,
     Keys,
     Move,
     Neighborhood,
     Options,
+    Plotter,
     Problem,
     Reader,
     Segment,
@@ -34,6 +37,7 @@ __all__ = [
     "Command",
     "Decoder",
     "Decoding",
+    "Executor",
     "Improve",
     "Infeasible",
     "InputError",
@@ -42,6 +46,7 @@ __all__ = [
     "Move",
     "Neighborhood",
     "Options",
+    "Plotter",
     "PluginError",
     "Problem",
     "RKGraspError",

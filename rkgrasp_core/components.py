@@ -7,7 +7,8 @@ so that listing the plugins never imports numba.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
@@ -16,6 +17,8 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict
 
 if TYPE_CHECKING:
+    from rkgrasp_core.config import RunConfig
+    from rkgrasp_core.result import Result
     from rkgrasp_core.text import Text
 
 Keys = NDArray[np.float64]
@@ -186,6 +189,65 @@ class Neighborhood:
     """The decoders of that problem that it fits. Empty means all."""
     default: bool = True
     """Whether `generic` and `full` take it without being asked."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plotter:
+    """A way to picture a result, for `--plot`."""
+
+    name: str
+    summary: str
+    suffixes: Sequence[str]
+    """The file types that it writes, each with its dot and in lower case."""
+    render: Callable[[Result, Problem, Any, str], bytes] | str
+    """`render(result, problem, instance, suffix)` returns the file's content."""
+
+
+class Task(NamedTuple):
+    """A call to make on another machine. The function and its argument must pickle."""
+
+    function: Callable[[Any], Any]
+    argument: Any
+    cores: int = 1
+
+
+class Cluster(Protocol):
+    """Workers on other machines, which share no disk with this one."""
+
+    @property
+    def cores(self) -> int:
+        """How many the workers have together, at present."""
+
+    def run(self, tasks: Sequence[Task], needs: Mapping[str, str]) -> Iterator[tuple[int, Any]]:
+        """Yield each task's index once, as it ends, with what it returned or the exception that it raised.
+
+        Workers must have the distributions in `needs`, at those versions. A lost worker's tasks start again.
+        """
+
+    def solve(
+        self,
+        config: RunConfig,
+        instance: Any,
+        starts: Sequence[Keys],
+        needs: Mapping[str, str],
+        callback: Callable[[Result], object],
+    ) -> Result:
+        """Spread one search over `config.workers` cores, or over all.
+
+        `callback` sees the best so far now and then, and stops the search by returning True.
+        """
+
+
+@dataclass(frozen=True, kw_only=True)
+class Executor:
+    """A kind of cluster, for `--scheduler`."""
+
+    name: str
+    summary: str
+    schemes: Sequence[str]
+    """What may stand before `://` in its addresses. The empty string takes addresses without a scheme."""
+    connect: Callable[[str], AbstractContextManager[Cluster]] | str
+    """`connect(address)`"""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import metadata
-from typing import Any
+from typing import Any, NamedTuple
 
 from rkgrasp_core.components import Decoder, Decoding, Neighborhood, Options, Problem
 from rkgrasp_core.config import DEFAULT_TIME_LIMIT, RunConfig, merged, validated
@@ -52,8 +52,24 @@ class Run:
     versions: dict[str, str]
 
 
+class Choice(NamedTuple):
+    """A run whose names are looked up and whose instance is read, before its decoder is built."""
+
+    config: RunConfig
+    problem: Problem
+    instance: Any
+    decoder: Configured
+    neighborhoods: tuple[Configured, ...]
+    versions: dict[str, str]
+
+
 def compose(config: RunConfig, registry: Registry, instance: Any = None) -> Run:
     """The run of a problem, on the config's instance file or on `instance`."""
+    config, problem, instance, decoder, neighborhoods, versions = choose(config, registry, instance)
+    return Run(config, problem, instance, decoder.build(instance), neighborhoods, versions)
+
+
+def choose(config: RunConfig, registry: Registry, instance: Any = None) -> Choice:
     if config.problem is None:
         raise InputError("name the problem to solve")
     if config.maximize:
@@ -75,11 +91,11 @@ def compose(config: RunConfig, registry: Registry, instance: Any = None) -> Run:
     config, options = _resolved(config, parts, neighborhoods)
     if instance is None:
         instance = run_reader(parts["reader"].component, text, options["reader"])
-    return Run(
+    return Choice(
         config,
         problem,
         instance,
-        Configured(decoder.component, options["decoder"]).build(instance),
+        Configured(decoder.component, options["decoder"]),
         tuple(Configured(entry.component, options[name]) for name, entry in neighborhoods.items()),
         _versions([problem_entry, *parts.values(), *neighborhoods.values()]),
     )

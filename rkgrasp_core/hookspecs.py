@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import pluggy
 
-from rkgrasp_core.components import Command, Decoder, Neighborhood, Problem, Reader
+from rkgrasp_core.components import Command, Decoder, Executor, Neighborhood, Plotter, Problem, Reader
 
 GROUP = "rkgrasp"
 
@@ -43,4 +43,16 @@ def rkgrasp_neighborhoods() -> Iterable[Neighborhood]:
 @hookspec
 def rkgrasp_commands() -> Iterable[Command]:
     """Return commands to add to `rkgrasp`. The core's own commands cannot be replaced."""
+    raise NotImplementedError
+
+
+@hookspec
+def rkgrasp_plotters() -> Iterable[Plotter]:
+    """Return ways to picture a result. `--plot FILE` picks one by the file's suffix."""
+    raise NotImplementedError
+
+
+@hookspec
+def rkgrasp_executors() -> Iterable[Executor]:
+    """Return kinds of cluster. `--scheduler ADDRESS` picks one by the address's scheme."""
     raise NotImplementedError

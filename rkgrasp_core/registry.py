@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 import pluggy
 
 from rkgrasp_core import hookspecs, neighborhoods
-from rkgrasp_core.components import Command, Decoder, Neighborhood, Problem, Reader
+from rkgrasp_core.components import Command, Decoder, Executor, Neighborhood, Plotter, Problem, Reader
 from rkgrasp_core.errors import InputError, PluginError
 from rkgrasp_core.names import nearest, unknown
 
@@ -23,9 +23,11 @@ HOOKS: dict[type, str] = {
     Decoder: "rkgrasp_decoders",
     Neighborhood: "rkgrasp_neighborhoods",
     Command: "rkgrasp_commands",
+    Plotter: "rkgrasp_plotters",
+    Executor: "rkgrasp_executors",
 }
 
-Component = TypeVar("Component", Problem, Reader, Decoder, Neighborhood, Command)
+Component = TypeVar("Component", Problem, Reader, Decoder, Neighborhood, Command, Plotter, Executor)
 
 
 @dataclass(frozen=True)
@@ -127,6 +129,18 @@ class Registry:
         if kind in (Problem, Neighborhood) and not nearest(name, known) and re.fullmatch(r"[\w-]+", name):
             message += f"\nEach {what} comes from a plugin, such as rkgrasp-{name}: install it with pip."
         raise InputError(message)
+
+    def the_one(self, fitting: list[Entry[Component]], wanted: str, usual: str) -> Component:
+        """The only one of `fitting`, for a component that is picked by what it can do and not by name."""
+        if len(fitting) > 1:
+            claimants = " and ".join(entry.distribution for entry in fitting)
+            raise PluginError(f"{wanted} is claimed by {claimants}; uninstall one of them")
+        if fitting:
+            return fitting[0].component
+        for broken in self.broken:
+            if broken.distribution == usual:
+                raise PluginError(f"{usual} {broken.version} is broken: {broken.reason}")
+        raise InputError(f"{wanted} needs a plugin, such as {usual}: install it with pip")
 
     def conflicts(self) -> list[str]:
         """A message for each name that two components claim."""
