@@ -67,15 +67,8 @@ def rkgrasp_neighborhoods() -> list[Neighborhood]:
         Neighborhood(
             problem="tsp",
             decoders=("direct",),
-            name="lin-kernighan",
-            summary="Chains of 2-opt, Or-opt and 3-opt moves on candidate lists, with local kicks",
-            build="rkgrasp_tsp.neighborhoods.lin_kernighan:build",
-        ),
-        Neighborhood(
-            problem="tsp",
-            decoders=("direct",),
-            name="edge-assembly",
-            summary="A population of tours that evolves by edge assembly crossover (EAX)",
-            build="rkgrasp_tsp.neighborhoods.edge_assembly:build",
+            name="lk-eax",
+            summary="Lin-Kernighan and Or-opt moves with local kicks, and edge assembly crossover",
+            build="rkgrasp_tsp.neighborhoods.lk_eax:build",
         ),
     ]

@@ -1,1 +1,9 @@
-"""One neighborhood per module, and the graph, first tours and local search that they share."""
+"""The neighborhood `lk-eax`, and its parts, each of which builds on those listed below it.
+
+lk_eax              shares the effort between the next two, and hands their tours back as keys
+kicks, evolution    chained Lin-Kernighan on one tour, and a population of tours
+crossover           edge assembly
+descent, greedy     Lin and Kernighan's descent, and first tours
+tour                a tour under reversals
+graph, nearest      lengths, fixed edges and candidate edges
+"""

@@ -23,6 +23,9 @@ from rkgrasp_tsp.neighborhoods.tour import (
     undo,
 )
 
+SLICE = 50_000
+"""The work between two looks at the limits."""
+
 
 def new_chain(depth: int) -> Integers:
     """Room for t2 to t6 of up to `depth` steps."""

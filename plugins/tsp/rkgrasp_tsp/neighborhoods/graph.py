@@ -52,7 +52,7 @@ def graph_of(instance: Instance) -> Graph:
     return _graphs[instance]
 
 
-def nodes_from(graph: Graph, tour: list[int] | Integers) -> Nodes:
+def nodes_from(graph: Graph, tour: list[int]) -> Nodes:
     cities = np.array(tour, np.int32)
     return np.stack([cities, cities + graph.cities], axis=1).ravel() if graph.directed else cities
 

@@ -1,18 +1,15 @@
 """Chained Lin-Kernighan: kick the tour in one place, descend, and undo both if the tour got longer."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from rkgrasp_core import Improve, Keys, Options, Worker
 from rkgrasp_core.compiled import Search, below
 from rkgrasp_tsp.kernels import entry, helper
-from rkgrasp_tsp.neighborhoods.descent import descend, new_chain
-from rkgrasp_tsp.neighborhoods.graph import NONE, Graph, Integers, is_fixed, length
-from rkgrasp_tsp.neighborhoods.greedy import compile_greedy, greedy_tour
-from rkgrasp_tsp.neighborhoods.specialist import SLICE, Specialist, descent_slices
+from rkgrasp_tsp.neighborhoods.descent import SLICE, descend, new_chain
+from rkgrasp_tsp.neighborhoods.graph import NONE, Graph, Integers, Nodes, is_fixed, length
 from rkgrasp_tsp.neighborhoods.tour import (
+    QUEUE_SIZE,
     REVERSALS,
     WORK,
     Tour,
@@ -24,69 +21,54 @@ from rkgrasp_tsp.neighborhoods.tour import (
     undo,
 )
 
-DEPTH = 6
+DEPTH = 10
 WALK = 10
 """The steps of the random walk from one cut of a kick to the next."""
-PATIENCE = 2000
-"""The fruitless work per node after which this search leaves most of the effort to others."""
 
 
-def build(worker: Worker, options: Options) -> Improve:
-    return ChainedLinKernighan(worker)
-
-
-class ChainedLinKernighan(Specialist):
-    def __init__(self, worker: Worker) -> None:
-        super().__init__(worker)
-        self.tour, self.chain = new_tour(len(self.graph.fixed)), new_chain(DEPTH)
+class Kicks:
+    def __init__(self, search: Search, graph: Graph, report: Callable[[Nodes], float]) -> None:
+        self.search, self.graph, self.report = search, graph, report
+        self.tour, self.chain = new_tour(len(graph.fixed)), new_chain(DEPTH)
         self.cuts = np.zeros(4, np.int64)
-        self.fruitless_work = 0
-        self.unreported = False
+        self.has_news = False
 
     def compile(self) -> None:
-        compile_greedy(self.search, self.graph)
         descend(self.graph, self.tour, self.chain, 0)
         _kick_and_descend(self.search, self.graph, self.tour, self.chain, self.cuts, 0)
 
-    def adopt(self, keys: Keys, cost: float) -> None:
-        if self.best_cost == math.inf:
-            load(self.tour, greedy_tour(self.search, self.graph, noise=0.01))
-            self.report(self.tour.order)
-        cost, keys = min([(cost, keys), *self.worker.elite[:1]], key=lambda solution: solution[0])
-        if cost < self.best_cost:
-            load(self.tour, self.nodes_of(keys))
-            self.report(self.tour.order)
+    def load(self, nodes: Nodes) -> None:
+        load(self.tour, nodes)
 
-    def share(self) -> float:
-        return 1 if self.fruitless_work < PATIENCE * len(self.tour.order) else 0.05
-
-    def run(self) -> Iterator[int]:
-        size, since_report = len(self.tour.order), 0
-        while True:
-            for work in descent_slices(self.graph, self.tour, self.chain):
-                self.unreported = True
-                yield work
-            gain = _kick_and_descend(self.search, self.graph, self.tour, self.chain, self.cuts, SLICE)
-            work = int(self.tour.counters[WORK])
-            self.fruitless_work = 0 if gain > 0 else self.fruitless_work + work
-            self.unreported |= gain > 0
-            since_report += work
-            if since_report > 100 * size:
+    def run(self, work: int) -> Iterator[int]:
+        """Do about `work`, and yield the size of each slice of it."""
+        counters, since_report = self.tour.counters, 0
+        while work > 0:
+            counters[WORK] = counters[REVERSALS] = 0
+            if counters[QUEUE_SIZE] > 0:
+                gain = descend(self.graph, self.tour, self.chain, SLICE)
+            else:
+                gain = _kick_and_descend(self.search, self.graph, self.tour, self.chain, self.cuts, SLICE)
+            done = int(counters[WORK])
+            work, since_report = work - done, since_report + done
+            self.has_news |= gain > 0
+            if since_report > 100 * len(self.tour.order):
                 self.flush()
                 since_report = 0
-            yield work
+            yield done
 
     def flush(self) -> None:
-        if self.unreported:
+        """Report the tour, if it has improved since the last time."""
+        if self.has_news:
             self.report(self.tour.order)
-            self.unreported = False
+            self.has_news = False
 
 
 @entry
 def _kick_and_descend(
     search: Search, graph: Graph, tour: Tour, chain: Integers, cuts: Integers, work_limit: int
 ) -> int:
-    total = tour.counters[WORK] = 0
+    total = 0
     while tour.counters[WORK] < work_limit:
         tour.counters[WORK] += 20
         tour.counters[REVERSALS] = 0
