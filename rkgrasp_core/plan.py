@@ -69,7 +69,7 @@ class Plan:
             # A second Ctrl-C, or a callback's own exception, comes without a result.
             with contextlib.suppress(PluginError):
                 result = latest.result()
-        result = result and self._recorded(result)
+        result = self._recorded(result) if result else self.output and self.output.last_checkpoint
         interrupted = isinstance(error, KeyboardInterrupt)
         try:
             if self.output and not interrupted:
@@ -118,11 +118,14 @@ def plan(
         inputs = {"instance": given.instance, "config": config if _is_path(config) else None}
         formats = registry.find(Problem, given.problem).component.formats if given.problem else ()
         destination = Output(output, formats, inputs)
-    with termination_interrupts():
-        run = compose_bare(given, registry, decoding) if decoding else compose(given, registry, instance)
-        starts = starting_keys(run, given.start if start is None else start)
-        if run.problem and not starts:
-            _rehearse_solution(run.decoding)
+    try:
+        with termination_interrupts():
+            run = compose_bare(given, registry, decoding) if decoding else compose(given, registry, instance)
+            starts = starting_keys(run, given.start if start is None else start)
+            if run.problem and not starts:
+                _rehearse_solution(run.decoding)
+    except KeyboardInterrupt:
+        raise Interrupted from None
     paths = {name: str(Path(path).absolute()) for name in PATH_FIELDS if (path := getattr(given, name))}
     return Plan(run, starts, destination, run.config.model_copy(update=paths))
 

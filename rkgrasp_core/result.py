@@ -59,10 +59,10 @@ class Result:
         """The result as plain JSON values."""
         return {"format": FORMAT, **{each.name: getattr(self, each.name) for each in fields(self)}} | {
             "cost": self.cost if self.feasible else None,
-            "solution": _as_json_value(self.solution),
+            "solution": as_json_value(self.solution),
             "keys": self.keys.tolist(),
             "history": [point._asdict() for point in self.history],
-            "neighborhoods": _as_json_value(self.neighborhoods),
+            "neighborhoods": as_json_value(self.neighborhoods),
             "config": self.config.model_dump(mode="json"),
         }
 
@@ -81,14 +81,11 @@ class Result:
         if layout.problem and not isinstance(layout.solution, dict):
             raise InputError("solution: it must be a JSON object")
         worst = -math.inf if layout.config.maximize else math.inf
-        return cls(
-            **dict(layout)
-            | {
-                "cost": worst if layout.cost is None else layout.cost,
-                "keys": np.array(layout.keys, dtype=np.float64),
-                "history": tuple(layout.history),
-            }
-        )
+        values = vars(layout).copy()
+        values["cost"] = worst if layout.cost is None else layout.cost
+        values["keys"] = np.array(layout.keys, dtype=np.float64)
+        values["history"] = tuple(layout.history)
+        return cls(**values)
 
 
 class _Layout(BaseModel):
@@ -121,8 +118,8 @@ def require_known_format(stored: Mapping[str, Any], what: str) -> None:
         )
 
 
-def _as_json_value(value: Any) -> Any:
-    """Under `minimize` a solution may be any object, and none may keep a result from being saved."""
+def as_json_value(value: Any) -> Any:
+    """`value` as JSON gives it back. Under `minimize` a solution may be any object, and must be saved."""
 
     def plain(item: Any) -> Any:
         return item.tolist() if hasattr(item, "tolist") else repr(item)

@@ -15,7 +15,7 @@ from rkgrasp_core.compose import Run
 from rkgrasp_core.errors import Infeasible, InputError, PluginError, RKGraspError
 from rkgrasp_core.files.documents import errors_name
 from rkgrasp_core.files.solutions import SolutionFile
-from rkgrasp_core.result import Result
+from rkgrasp_core.result import Result, as_json_value
 
 
 def starting_keys(run: Run, start: Any) -> list[Keys]:
@@ -67,7 +67,8 @@ def _from_result(run: Run, result: Result) -> Keys:
     if result.config.decoder == run.config.decoder and len(result.keys) == run.decoding.n_keys:
         keys = _checked(run, result.keys)
         # The solution may have been edited since, and then it is the solution that counts.
-        if not result.feasible or _decoded(run, keys).items() <= result.solution.items():
+        decoded, stated = as_json_value(_decoded(run, keys)), as_json_value(result.solution)
+        if not result.feasible or decoded.items() <= stated.items():
             return keys
     return _from_solution(run, result.solution)
 

@@ -1,8 +1,10 @@
 """How a command ends: an error becomes a short message and an exit status."""
 
 import contextlib
+import gc
 import os
 import sys
+import threading
 import traceback
 from collections.abc import Callable
 from enum import IntEnum
@@ -60,11 +62,13 @@ def status_of(command: Callable[[], int]) -> int:
 
 
 def leave(status: int) -> NoReturn:
-    """End the process. After an interrupt a thread may still be compiling, so do not wait for clean-up."""
+    """End the process, without waiting for a worker that was left in the compiler or in a slow decoder."""
     flushed = False
     with contextlib.suppress(OSError):
         sys.stdout.flush()
         flushed = True
-    if status == Status.INTERRUPTED or not flushed:
+    abandoned = status != Status.DONE and any(thread.name == "rkgrasp" for thread in threading.enumerate())
+    if abandoned or not flushed:
         os._exit(status)
+    gc.freeze()  # collecting numba's many objects on the way out takes longer than many a search
     sys.exit(int(status))

@@ -92,10 +92,8 @@ def _options(model: type[Options]) -> list[dict[str, Any]]:
 
 def _narrowed(listing: Listing, name: str) -> Listing:
     def names(item: dict[str, Any]) -> set[str]:
-        distribution = item["distribution"]
-        return {item["name"], item.get("problem"), distribution, distribution.removeprefix("rkgrasp-")} - {
-            None
-        }
+        own, distribution = item["name"], item["distribution"]
+        return {own, item.get("problem") or own, distribution, distribution.removeprefix("rkgrasp-")}
 
     items = {section: found for section, found in listing.items() if section != "conflicts"}
     narrowed = {section: [item for item in found if name in names(item)] for section, found in items.items()}

@@ -38,8 +38,10 @@ def summary(result: Result, saved_to: str | None) -> str:
     ]
     if saved_to:
         rows.append(("saved to", saved_to))
-    advice = "\nAdd --json or --output FILE for the whole solution." if cut_short and not saved_to else ""
-    return columns(rows) + advice
+    notes = ["Positions in the file are counted from 0."] if result.feasible else []
+    if cut_short and not saved_to:
+        notes.append("For the whole solution, add --json or --output FILE.")
+    return f"{columns(rows)}\n{' '.join(notes)}".rstrip()
 
 
 def _abridged(value: Any) -> tuple[str, bool]:

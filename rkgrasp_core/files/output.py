@@ -38,6 +38,7 @@ class Output:
         self.destination = Destination(path, inputs)
         self.saved_to: str | None = None
         """Where the run's last result went. None if it went nowhere."""
+        self.last_checkpoint: Result | None = None
         suffix = PurePath(self.destination.name).suffix.lower()
         self._format = next((each for each in formats if each.suffix == suffix), None)
         if not (self._format or suffix in ("", ".json") or self.destination.is_stream):
@@ -59,7 +60,7 @@ class Output:
             with contextlib.suppress(OSError):
                 if result.feasible:
                     self.destination.write(self._content(result, run))
-                    self._saved_cost = cost
+                    self._saved_cost, self.last_checkpoint = cost, result
             ended = time.perf_counter()
             self._next_checkpoint = ended + max(SHORTEST_PAUSE, (ended - began) / CHECKPOINT_SHARE)
 
@@ -80,7 +81,7 @@ class Output:
             if result and result.feasible:
                 self._save(self._beside(), result, run)
         finally:
-            if self._saved_cost is not None:
+            if self.last_checkpoint:
                 with contextlib.suppress(OSError):
                     self.destination.write(self._earlier)
 

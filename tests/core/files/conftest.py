@@ -1,0 +1,3 @@
+from core.installing import install, weights
+
+__all__ = ["install", "weights"]
