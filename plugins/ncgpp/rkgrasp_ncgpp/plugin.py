@@ -36,7 +36,7 @@ def rkgrasp_readers() -> list[Reader]:
         Reader(
             problem="ncgpp",
             name="lines",
-            summary="One p line of counts, then r lines of capacity, t lines of traffic, h lines of handovers",
+            summary="A p line of counts, r lines of capacities, t lines of traffic, h lines of handovers",
             read=lines.read,
             recognizes=lines.recognizes,
         ),
