@@ -1,0 +1,105 @@
+"""A study's folder. `runs.jsonl` holds the present suite's records, and `superseded.jsonl` all others."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from rkgrasp_bench.runs import Run
+from rkgrasp_core import InputError
+from rkgrasp_core.text import printable
+from rkgrasp_core.tools import Destination
+
+FORMAT = 1
+
+Record = dict[str, Any]
+
+
+class Journal:
+    """Making one only reads the folder."""
+
+    def __init__(self, folder: Path, runs: Sequence[Run]) -> None:
+        self.path, self.superseded_path = folder / "runs.jsonl", folder / "superseded.jsonl"
+        self._runs = runs
+        current = _read(self.path)
+        self._others = _read(self.superseded_path) | current
+        # Labels are renewed, so that a corrected best-known cost or group needs no new runs.
+        self.records = {
+            run.id: self._others.pop(run.id) | run.labels() for run in runs if run.id in self._others
+        }
+        self.newly_superseded = len(current.keys() - self.records.keys())
+
+    def tidy(self) -> None:
+        """Sort the records into the two files. At each moment, every record is in at least one."""
+        if self._others or self.superseded_path.exists():
+            _write(self.superseded_path, (_read(self.superseded_path) | self._others).values())
+        _write(self.path, (self.records[run.id] for run in self._runs if run.id in self.records))
+        if self._others:
+            _write(self.superseded_path, self._others.values())
+        else:
+            self.superseded_path.unlink(missing_ok=True)
+
+    def add(self, run: Run, outcome: Record) -> Record:
+        result = outcome["result"]
+        finished = datetime.now(UTC).isoformat(timespec="seconds")
+        record = {"format": FORMAT, **run.labels(), "cost": result and result["cost"], "finished": finished}
+        record |= outcome
+        with self.path.open("ab") as file:
+            file.write(_line(record))
+            file.flush()
+            os.fsync(file.fileno())
+        self.records[run.id] = record
+        return record
+
+
+@contextlib.contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Make the folder, and keep other studies out. The system frees the lock however the process ends."""
+    lock = filelock.FileLock(folder / ".lock")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=0)
+    except filelock.Timeout:
+        raise InputError(printable(f"{folder}: another rkgrasp bench is writing to this folder")) from None
+    except OSError as error:
+        cause = "it is a file" if folder.is_file() else (error.strerror or str(error)).lower()
+        raise InputError(printable(f"{folder}: cannot use it as the study's folder: {cause}")) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _read(path: Path) -> dict[str, Record]:
+    records = {}
+    for number, line in enumerate(path.read_bytes().splitlines(True) if path.is_file() else [], start=1):
+        place = printable(f"{path}, line {number}")
+        try:
+            record = json.loads(line)
+        except ValueError:
+            if not line.endswith(b"\n") or line.isspace():
+                continue  # cut short by a kill, so its run counts as missing
+            record = None
+        if isinstance(record, dict) and record.get("format", FORMAT) != FORMAT:
+            raise InputError(
+                f"{place}: this record has format {record['format']!r:.20}; upgrade rkgrasp-bench"
+            )
+        if not (isinstance(record, dict) and isinstance(record.get("id"), str) and "error" in record):
+            raise InputError(f"{place}: this is no record of a run; delete the line to run it again")
+        records[record["id"]] = record
+    return records
+
+
+def _write(path: Path, records: Iterable[Record]) -> None:
+    Destination(path, {}).write(b"".join(map(_line, records)))
+
+
+def _line(record: Record) -> bytes:
+    return json.dumps(record, allow_nan=False).encode() + b"\n"

@@ -1,0 +1,81 @@
+"""The process in which runs take place, one after another: jobs come in, and outcomes go out."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import os
+import pickle
+import platform
+import queue
+import signal
+import tempfile
+import threading
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from rkgrasp_core import RKGraspError, RunConfig, read_instance, solve
+
+
+class Job(NamedTuple):
+    config: RunConfig
+    content: bytes
+    """The instance file itself, since the process may be on a machine that does not have it."""
+
+
+def outcome(result: dict[str, Any] | None = None, error: str | None = None) -> dict[str, Any]:
+    return {"error": error, "machine": _machine() if result else None, "result": result}
+
+
+def _solved(job: Job) -> dict[str, Any]:
+    config = job.config
+    assert config.problem and config.instance
+    try:
+        with tempfile.TemporaryDirectory(prefix="rkgrasp-") as folder:
+            path = Path(folder, Path(config.instance).name)
+            path.write_bytes(job.content)
+            options = config.options.get("reader")
+            instance = read_instance(
+                config.problem, path, reader=config.reader, encoding=config.encoding, options=options
+            )
+        result = solve(instance=instance, config=config)
+        return outcome(dataclasses.replace(result, instance=config.instance, config=config).to_dict())
+    except Exception as error:
+        return outcome(error=str(error) if isinstance(error, RKGraspError) else repr(error))
+
+
+def _machine() -> dict[str, Any]:
+    processor = platform.machine()
+    with contextlib.suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        processor = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return {
+        "processor": processor,
+        "cores": os.cpu_count(),
+        "system": f"{platform.system()} {platform.release()}",
+        "python": platform.python_version(),
+    }
+
+
+def _listen(line: BinaryIO, jobs: queue.SimpleQueue[Job]) -> None:
+    try:
+        while True:
+            jobs.put(pickle.load(line))
+    finally:
+        os._exit(0)  # the study is over or killed: a run left behind would falsify the next one's times
+
+
+def serve() -> None:
+    # A signal to the whole process group is the study's to handle. Here it would pass for a failed run.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    # The standard streams become private, so that a decoder may print.
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(incoming, jobs), daemon=True).start()
+    with contextlib.suppress(BrokenPipeError):
+        while True:
+            pickle.dump(_solved(jobs.get()), outgoing)
+            outgoing.flush()

@@ -1,0 +1,100 @@
+"""Every run of a suite, checked before any starts."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from rkgrasp_bench.instances import Instance, instances_of
+from rkgrasp_bench.suite import Method, Suite, errors_at
+from rkgrasp_core import InputError, RunConfig
+from rkgrasp_core.text import quoted
+from rkgrasp_core.tools import preview, validated
+
+LIBRARIES = ("numba", "numpy")
+
+
+@dataclass(frozen=True)
+class Run:
+    method: str
+    instance: Instance
+    size: int
+    config: RunConfig
+    """Fully resolved."""
+    versions: dict[str, str]
+    """Of the core and of the plugins that take part."""
+
+    @property
+    def cores(self) -> int:
+        return self.config.workers or 1
+
+    @cached_property
+    def id(self) -> str:
+        """It changes with whatever may change the outcome, and not with where the files lie."""
+        settings = self.config.model_dump(mode="json", exclude={"instance"})
+        parts = [self.method, self.instance.name, self.instance.sha256, settings, self.versions]
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
+
+    def labels(self) -> dict[str, Any]:
+        """What a record says of its run."""
+        return {
+            "id": self.id,
+            "method": self.method,
+            "problem": self.instance.problem,
+            "instance": self.instance.name,
+            "seed": self.config.seed,
+            "group": self.instance.group,
+            "size": self.size,
+            "sha256": self.instance.sha256,
+            "best_known": self.instance.best_known,
+            "tolerance": self.instance.source.tolerance,
+            "references": self.instance.references,
+        }
+
+
+def runs_of(suite: Suite, folder: Path, scale: float) -> list[Run]:
+    """Seed by seed, so that an unfinished study already compares the methods fairly."""
+    instances = _instances(suite, folder)
+    for name, method in suite.methods.items():
+        if absent := set(method.problems) - {instance.problem for instance in instances}:
+            raise InputError(f"method {quoted(name)}: the suite has no instance of {quoted(min(absent))}")
+    runs: list[Run] = []
+    for instance in instances:
+        for name, method in suite.methods.items():
+            if instance.problem in (method.problems or [instance.problem]):
+                with errors_at(f"method {quoted(name)} on {instance.name}"):
+                    runs += _seeded(suite, name, method, instance, scale)
+    return sorted(runs, key=lambda run: suite.seeds.index(run.config.seed or 0))
+
+
+def _instances(suite: Suite, folder: Path) -> list[Instance]:
+    found: dict[tuple[str, str], Instance] = {}
+    for number, source in enumerate(suite.instances, start=1):
+        with errors_at(f"entry {number} of instances"):
+            for instance in instances_of(source, folder):
+                if found.setdefault((instance.problem, instance.name), instance) is not instance:
+                    raise InputError(f"{quoted(instance.name)} is in the suite twice")
+    return list(found.values())
+
+
+def _seeded(suite: Suite, name: str, method: Method, instance: Instance, scale: float) -> Iterator[Run]:
+    source, options = instance.source, method.settings.get("options", {})
+    if instance.options:
+        options = options | {"reader": options.get("reader", {}) | instance.options}
+    config, size, versions = preview(
+        method.settings
+        | {"problem": instance.problem, "instance": str(instance.path.absolute())}
+        | {"reader": source.reader, "encoding": source.encoding, "options": options}
+    )
+    budget = suite.budget.changed_by(source.budget).changed_by(method.budget)
+    settings = config.model_dump() | budget.limits(size, scale)
+    if budget.stop_at_best_known and instance.best_known is not None:
+        settings["target"] = instance.best_known + source.tolerance * abs(instance.best_known)
+    plugins = {name: version for name, version in versions.items() if name not in LIBRARIES}
+    for seed in suite.seeds:
+        yield Run(name, instance, size, validated(RunConfig, settings | {"seed": seed}), plugins)
