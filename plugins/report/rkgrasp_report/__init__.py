@@ -1,0 +1,1 @@
+"""Turn a study's runs into one page of tables, statistical tests and figures."""
