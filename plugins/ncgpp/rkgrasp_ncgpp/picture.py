@@ -10,7 +10,7 @@ from rkgrasp_ncgpp.instance import Instance
 
 MAX_STACKED_STATIONS = 1000
 MAX_NAMED_STATIONS = 60
-MAX_NAMED_RNCS = 25
+MAX_NAMED_RNCS = 20
 LOAD, OVERLOAD = "#9ecae1", "#fc9272"
 
 

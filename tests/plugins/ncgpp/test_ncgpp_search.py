@@ -168,7 +168,7 @@ def test_grafting_and_annealing_keep_the_tables_right(instance, seed):
     graft(partition, donor, region, 0.5)
     complete(partition, region)
     before = standing(partition)
-    schedule = Schedule(20, 2.0**44, 2.0**38, 2.0**44 / network.mean_traffic)
+    schedule = Schedule(20, 2.0**44, 2.0**38, 2.0**44 / network.mean_traffic, 2.0, network.mean_traffic)
     assert anneal(search, partition, region, schedule, best) == plain_standing(best) <= before
     assert standing(partition) == plain_standing(partition.rnc_of)
     assert (partition.gains == weights @ np.eye(instance.n_rncs, dtype=np.int64)[partition.rnc_of]).all()

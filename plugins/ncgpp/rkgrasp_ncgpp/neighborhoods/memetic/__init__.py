@@ -19,6 +19,8 @@ from rkgrasp_ncgpp.network import Indices, Network
 # Temperatures, and the price of one station's overload, as multiples of `_typical_gain`.
 HOT, WARM, COLD = 0.35, 0.045, 0.018
 PRICE = 1.5
+SURCHARGE = 0.4
+"""On an overload, in stations. It is never more than an RNC has to spare on average."""
 
 FIRST_SWEEPS, FOUNDER_SWEEPS, CHILD_SWEEPS = 16, 1000, 50
 FIRST_POPULATION, LARGEST_POPULATION = 12, 96
@@ -44,6 +46,8 @@ class Memetic:
         )
         self.founder_sweeps = FIRST_SWEEPS
         self.strictness = 1.0
+        spare = float(self.network.capacities.mean()) - int(self.network.traffic.sum()) / self.n_rncs
+        self.surcharge = min(SURCHARGE * self.network.mean_traffic, spare)
         self.best_standing: Standing | None = None
         self.best_cost, self.best_keys = math.inf, np.zeros(self.n_stations)
 
@@ -73,6 +77,9 @@ class Memetic:
         if not population.is_full:
             return self._founder()
         first = below(self.search, population.size)
+        # Where a child changes only a small part, gains must pile up in one member.
+        if uniform(self.search) * self.n_stations > 2 * self.region_size:
+            first = population.standings.index(min(population.standings))
         second = (first + 1 + below(self.search, population.size - 1)) % population.size
         return self._child(population.assignments[first], population.assignments[second])
 
@@ -90,8 +97,10 @@ class Memetic:
 
     def _anneal(self, stations: Indices, sweeps: int, heat: float) -> tuple[Indices, Standing]:
         complete(self.partition, self.busiest_first)
-        price = self.strictness * PRICE * self.gain / self.network.mean_traffic
-        schedule = Schedule(sweeps, heat * self.gain, COLD * self.gain, price)
+        price = PRICE * self.gain / self.network.mean_traffic
+        schedule = Schedule(
+            sweeps, heat * self.gain, COLD * self.gain, price, self.strictness, self.surcharge
+        )
         assignment = np.empty(self.n_stations, np.uint32)
         return assignment, anneal(self.search, self.partition, stations, schedule, assignment)
 
@@ -99,7 +108,7 @@ class Memetic:
         spend(self.search, 5)
         self.population.offer(assignment, standing)
         # Where capacity is tight, overloads must cost more for the annealing to end without any.
-        self.strictness = min(max(self.strictness * (1.1 if standing[0] else 0.9), 1.0), 1e6)
+        self.strictness = min(max(self.strictness * (1.2 if standing[0] else 0.9), 1.0), 1e6)
         if self.best_standing is None or standing < self.best_standing:
             self.best_standing = standing
             self.best_keys = keys_for_assignment(assignment, self.n_rncs)

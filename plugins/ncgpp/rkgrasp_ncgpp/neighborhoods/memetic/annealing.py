@@ -12,8 +12,6 @@ from rkgrasp_ncgpp.network import Indices, Network
 EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
 """Quantiles of the exponential distribution: a table is faster than a logarithm per step."""
 
-OVERLOAD_STEP = 0.4
-"""Any overload costs as much as this many more stations' traffic, or slight ones would linger."""
 PRICE_RISE = 0.025
 PRICE_FALL = 0.0025
 
@@ -23,7 +21,11 @@ class Schedule(NamedTuple):
     hot: float
     cold: float
     price: float
-    """The least that an RNC pays per unit of overload."""
+    """The least that an RNC pays per unit of overload, at first."""
+    strictness: float
+    """The factor by which that grows until the end."""
+    surcharge: float
+    """Traffic that is added to any overload, or slight ones would linger."""
 
 
 @kernel
@@ -44,22 +46,27 @@ def anneal(
             break
         progress = sweep / schedule.sweeps
         temperature = schedule.hot * (schedule.cold / schedule.hot) ** progress if progress < 0.95 else 0.0
-        _sweep(search, partition, stations, temperature, prices)
+        _sweep(search, partition, stations, temperature, prices, schedule.surcharge)
+        least_price = schedule.price * schedule.strictness**progress
         # Each RNC has its own price, which rises for as long as it stays overloaded.
         for rnc in range(len(room)):
             change = PRICE_RISE if room[rnc] < 0 else -PRICE_FALL * (1 - progress)
-            prices[rnc] = max(schedule.price, prices[rnc] * (1 + change))
+            prices[rnc] = max(least_price, prices[rnc] * (1 + change))
         spend(search, int(sweep_work + uniform(search)))
     return best_standing
 
 
 @kernel(_nrt=False)
 def _sweep(
-    search: Search, partition: Partition, stations: Indices, temperature: float, prices: NDArray[np.float64]
+    search: Search,
+    partition: Partition,
+    stations: Indices,
+    temperature: float,
+    prices: NDArray[np.float64],
+    surcharge: float,
 ) -> None:
     """Offer each station another RNC: alone, or else in exchange for one of the stations there."""
     network, rnc_of, room, gains, members, sizes, _, _ = partition
-    step = OVERLOAD_STEP * network.mean_traffic
     for station in stations:
         if stopped(search):
             return
@@ -76,19 +83,19 @@ def _sweep(
             continue
 
         allowed = temperature * EXPONENTIAL[(bits >> 36) & 1023]
-        allowed += prices[source] * _overload(room[source], step)
-        allowed += prices[target] * _overload(room[target], step)
+        allowed += prices[source] * _overload(room[source], surcharge)
+        allowed += prices[target] * _overload(room[target], surcharge)
         loss, traffic = gains[station, source] - gains[station, target], network.traffic[station]
-        penalty = prices[source] * _overload(room[source] + traffic, step)
-        penalty += prices[target] * _overload(room[target] - traffic, step)
+        penalty = prices[source] * _overload(room[source] + traffic, surcharge)
+        penalty += prices[target] * _overload(room[target] - traffic, surcharge)
         if loss + penalty < allowed:
             move(partition, station, target)
         elif sizes[target]:
             other = members[target, _share(bits >> 18, np.int64(sizes[target]))]
             loss += gains[other, target] - gains[other, source]
             traffic -= network.traffic[other]
-            penalty = prices[source] * _overload(room[source] + traffic, step)
-            penalty += prices[target] * _overload(room[target] - traffic, step)
+            penalty = prices[source] * _overload(room[source] + traffic, surcharge)
+            penalty += prices[target] * _overload(room[target] - traffic, surcharge)
             # Both gains count the edge between the two, which stays cut. It is looked up only if it matters.
             if loss + penalty < allowed and loss + 2 * _weight(network, station, other) + penalty < allowed:
                 move(partition, station, target)
@@ -102,8 +109,8 @@ def _share(bits: int, count: int) -> Index:
 
 
 @kernel(forceinline=True)
-def _overload(room: int, step: float) -> float:
-    return (step - room) * (room < 0)
+def _overload(room: int, surcharge: float) -> float:
+    return (surcharge - room) * (room < 0)
 
 
 @kernel(forceinline=True)
