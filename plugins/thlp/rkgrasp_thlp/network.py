@@ -17,6 +17,10 @@ Indices = NDArray[np.uint32]
 """Unsigned, so that numba does not test them for counting from the end."""
 Matrix = NDArray[np.float64]
 
+# For code that only kernels may call: without a Python wrapper and reference counts, it compiles sooner.
+helper = kernel(_nrt=False, no_cpython_wrapper=True)
+inlined = kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
+
 
 class Prices(NamedTuple):
     flows: Matrix
@@ -61,7 +65,7 @@ def new_design(nodes: int, slots: int) -> Design:
     return Design(np.zeros(slots, np.uint32), np.zeros(nodes, np.uint32), new_tree(slots))
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def measure_paths(tree: Tree, hubs: Indices, transfer: Matrix, paths: Matrix) -> None:
     """Set `paths[a, b]` to the cost of a unit of flow along the tree from slot a to slot b."""
     for rank in range(1, len(tree.order)):

@@ -10,7 +10,18 @@ from rkgrasp_thlp.evaluator import evaluate
 from rkgrasp_thlp.neighborhoods import moves, redesign, workshop
 
 from rkgrasp_core import Infeasible, InputError, Options, solve
+from rkgrasp_core.compiled import kernel
+from rkgrasp_core.compiled.fingerprint import Fingerprint
 from rkgrasp_core.compiled.search import SEARCH
+
+
+def for_python(*helpers):
+    """The helpers are compiled without a way in from Python."""
+    return [kernel(_nrt=False)(helper.py_func) for helper in helpers]
+
+
+price, descend, kick = for_python(workshop.price, moves.descend, redesign.kick)
+MOVES = for_python(moves.reassign_nodes, moves.replace_hubs, moves.exchange_edges)
 
 seeds = st.integers(0, 2**32)
 sizes = st.integers(1, 10).flatmap(lambda nodes: st.tuples(st.just(nodes), st.integers(1, nodes)))
@@ -130,17 +141,17 @@ class Bench:
 @given(seeds, sizes)
 def test_gains_and_prices_are_exact_between_kicks(seed, size):
     bench = Bench(seed, size)
-    for move in [moves.reassign_nodes, moves.replace_hubs, moves.exchange_edges] * 3:
-        before = workshop.price(bench.search, bench.shop)
+    for move in MOVES * 3:
+        before = price(bench.search, bench.shop)
         assert before == pytest.approx(bench.cost(), rel=1e-11)
         assert before - move(bench.search, bench.shop, 1e-12) == pytest.approx(bench.cost(), rel=1e-11)
-        redesign.kick(bench.search, bench.shop)
+        kick(bench.search, bench.shop)
 
 
 @given(seeds, sizes)
 def test_no_single_move_improves_on_a_descent(seed, size):
     bench = Bench(seed, size)
-    cost = moves.descend(bench.search, bench.shop)
+    cost = descend(bench.search, bench.shop)
     solution = bench.solution()
     hubs, hub_of, tree = solution["hubs"], solution["assignment"], solution["tree"]
     neighbors = [solution]
@@ -177,3 +188,8 @@ def test_a_run_is_repeatable_and_keeps_its_budget():
     one, other = (solve("thlp", instance, max_evaluations=5000, seed=2, workers=1) for _ in range(2))
     assert one.solution == other.solution
     assert one.evaluations == 5000
+
+
+@pytest.mark.parametrize("function", [kruskal.cost, redesign.iterate])
+def test_kernels_can_be_cached(function):
+    assert Fingerprint(function).complete

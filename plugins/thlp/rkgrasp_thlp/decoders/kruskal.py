@@ -23,6 +23,7 @@ from rkgrasp_thlp.network import (
     Matrix,
     Prices,
     Tree,
+    inlined,
     measure_paths,
     new_design,
     new_tree,
@@ -34,16 +35,18 @@ class Data(NamedTuple):
     prices: Prices
     pair_of: Indices
     """`pair_of[a, b]`: the place of two slots' key in the third segment."""
+    previous: Keys
     ranking: Ranking
     hubs: Indices
+    """Before the first call, a number that is no node."""
     slot_of: Indices
     stale: NDArray[np.bool_]
     """The slots whose nodes have changed."""
     sent: Matrix
     """`sent[slot, node]`: the flow from the slot's nodes to the node."""
-    weights: Keys
-    """The keys from which `tree` was made."""
     tree: Tree
+    heaviest: NDArray[np.float64]
+    """One number: the largest key of an edge of the tree."""
     paths: Matrix
 
 
@@ -57,13 +60,14 @@ def build(instance: Instance, options: Options) -> Decoding:
     data = Data(
         prices_of(instance),
         pair_of,
-        new_ranking(nodes),
+        previous=np.full(2 * nodes - slots + pairs, -1.0),
+        ranking=new_ranking(nodes),
         hubs=np.full(slots, nodes, np.uint32),
         slot_of=np.zeros(nodes, np.uint32),
         stale=np.ones(slots, np.bool_),
         sent=np.zeros((slots, nodes)),
-        weights=np.full(pairs, -1.0),
         tree=new_tree(slots),
+        heaviest=np.ones(1),
         paths=np.zeros((slots, slots)),
     )
     segments = [Segment("order", nodes), Segment("choice", nodes - slots, slots), Segment("order", pairs)]
@@ -79,29 +83,29 @@ def build(instance: Instance, options: Options) -> Decoding:
 
 @kernel(_nrt=False)
 def cost(keys: Keys, data: Data) -> float:
-    hubs, slot_of, stale, sent, paths = data.hubs, data.slot_of, data.stale, data.sent, data.paths
+    hubs, slot_of, sent, paths, previous = data.hubs, data.slot_of, data.sent, data.paths, data.previous
     nodes, slots = len(slot_of), len(hubs)
+    third = 2 * nodes - slots
 
-    rerank(data.ranking, keys[:nodes])
-    ranked = data.ranking.order
+    ranks_changed = _update(previous[:nodes], keys[:nodes], 1.0)
+    if ranks_changed:
+        ranks_changed = rerank(data.ranking, keys[:nodes]) < nodes or hubs[0] == nodes
     hubs_changed = False
-    for slot in range(slots):
-        hubs_changed |= hubs[slot] != ranked[slot]
-        hubs[slot] = ranked[slot]
-        _assign(slot_of, stale, hubs[slot], slot)
-    others, choices = ranked[slots:], keys[nodes:]
-    for rank in range(len(others)):
-        _assign(slot_of, stale, np.uint64(others[rank]), pick(choices[rank], slots))
-    _sum_flows(data.prices.flows, slot_of, stale, sent)
+    if ranks_changed | _update(previous[nodes:third], keys[nodes:third], 1.0):
+        ranked, others, choices = data.ranking.order, data.ranking.order[slots:], keys[nodes:]
+        for slot in range(slots):
+            hubs_changed |= hubs[slot] != ranked[slot]
+            hubs[slot] = ranked[slot]
+            _assign(slot_of, data.stale, hubs[slot], slot)
+        for rank in range(len(others)):
+            _assign(slot_of, data.stale, others[rank], pick(choices[rank], slots))
+        _sum_flows(data.prices.flows, slot_of, data.stale, sent)
 
-    weights = keys[2 * nodes - slots :]
-    weights_changed = False
-    for pair in range(len(weights)):
-        weights_changed |= data.weights[pair] != weights[pair]
-        data.weights[pair] = weights[pair]
-    if weights_changed:
-        span(weights, data.pair_of, data.tree)
-    if weights_changed or hubs_changed:
+    # A pair that stays heavier than every edge of the tree has no say in it.
+    tree_changed = _update(previous[third:], keys[third:], data.heaviest[0])
+    if tree_changed:
+        data.heaviest[0] = span(keys[third:], data.pair_of, data.tree)
+    if tree_changed or hubs_changed:
         measure_paths(data.tree, hubs, data.prices.transfer, paths)
 
     total = 0.0
@@ -114,14 +118,24 @@ def cost(keys: Keys, data: Data) -> float:
     return total
 
 
-@kernel(forceinline=True)
+@inlined
+def _update(previous: Keys, keys: Keys, limit: float) -> bool:
+    """Copy `keys`, and tell whether one has changed from or to a value up to `limit`."""
+    changed = False
+    for index in range(len(keys)):
+        changed |= (previous[index] != keys[index]) & (min(previous[index], keys[index]) <= limit)
+        previous[index] = keys[index]
+    return changed
+
+
+@inlined
 def _assign(slot_of: Indices, stale: NDArray[np.bool_], node: int, slot: int) -> None:
     if slot_of[node] != slot:
         stale[slot_of[node]] = stale[slot] = True
         slot_of[node] = slot
 
 
-@kernel(forceinline=True)
+@inlined
 def _sum_flows(flows: Matrix, slot_of: Indices, stale: NDArray[np.bool_], sent: Matrix) -> None:
     nodes = len(slot_of)
     for slot in range(len(stale)):
@@ -137,13 +151,17 @@ def _sum_flows(flows: Matrix, slot_of: Indices, stale: NDArray[np.bool_], sent: 
         stale[slot] = False
 
 
-@kernel
-def span(weights: Keys, pair_of: Indices, tree: Tree) -> None:
-    """Kruskal's tree by Prim's method, which needs no sorting. Ties go by index, so the two agree."""
+@kernel(_nrt=False)
+def span(weights: Keys, pair_of: Indices, tree: Tree) -> float:
+    """Make Kruskal's tree, and return its largest weight.
+
+    This is Prim's method, which needs no sorting. Ties go by index, so the two agree.
+    """
     order, parent = tree
     slots = len(order)
     for slot in range(slots):
         order[slot], parent[slot] = slot, 0
+    heaviest = 0.0
     for rank in range(1, slots):
         newest = order[rank - 1]
         nearest, lightest = rank, pair_of[order[rank], parent[order[rank]]]
@@ -157,9 +175,11 @@ def span(weights: Keys, pair_of: Indices, tree: Tree) -> None:
             nearest = waiting if better else nearest
             lightest = pair if better else lightest
         order[rank], order[nearest] = order[nearest], order[rank]
+        heaviest = max(heaviest, weights[lightest])
+    return heaviest
 
 
-@kernel(forceinline=True)
+@inlined
 def _lighter(weights: Keys, pair: int, other: int) -> bool:
     return (weights[pair] < weights[other]) | ((weights[pair] == weights[other]) & (pair < other))
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from rkgrasp_core.compiled import Search, kernel, stopped
+from rkgrasp_core.compiled import Search, stopped
 from rkgrasp_thlp.neighborhoods.workshop import Workshop, assign, charge, mark_below, price, relink
-from rkgrasp_thlp.network import measure_paths
+from rkgrasp_thlp.network import helper, measure_paths
 
 NOISE = 1e-12
 """A gain below this share of the cost may be a rounding error."""
 
 
-@kernel(_nrt=False)
+@helper
 def descend(search: Search, shop: Workshop) -> float:
     """Improve the design until no move does, and return its cost."""
     cost = price(search, shop)
@@ -27,7 +27,7 @@ def descend(search: Search, shop: Workshop) -> float:
     return cost
 
 
-@kernel(_nrt=False)
+@helper
 def reassign_nodes(search: Search, shop: Workshop, noise: float) -> float:
     """Give each node its best hub. One walk up the tree and one down price all hubs. Returns the gain."""
     hubs, slot_of, (order, parent) = shop.design
@@ -54,7 +54,7 @@ def reassign_nodes(search: Search, shop: Workshop, noise: float) -> float:
             step = more_up * transfer[hubs[slot], hubs[above]] + more_down * transfer[hubs[above], hubs[slot]]
             costs[slot] = costs[above] + step
             if costs[slot] + access[hubs[slot], node] < lowest:
-                best, lowest = np.int64(slot), costs[slot] + access[hubs[slot], node]
+                best, lowest = slot, costs[slot] + access[hubs[slot], node]
         saving = costs[own] + access[hubs[own], node] - lowest
         if saving > noise and best != own:
             assign(search, shop, node, best)
@@ -65,7 +65,7 @@ def reassign_nodes(search: Search, shop: Workshop, noise: float) -> float:
     return gain
 
 
-@kernel(_nrt=False)
+@helper
 def replace_hubs(search: Search, shop: Workshop, noise: float) -> float:
     """Make the best of each slot's nodes its hub. Needs `between`. Returns the gain."""
     hubs, slot_of, tree = shop.design
@@ -100,7 +100,7 @@ def replace_hubs(search: Search, shop: Workshop, noise: float) -> float:
     return gain
 
 
-@kernel(_nrt=False)
+@helper
 def _load_edges(shop: Workshop) -> None:
     """Set `outward` and `inward` to the flow from each slot's subtree to the rest, and back."""
     order, parent = shop.design.tree
@@ -122,7 +122,7 @@ def _load_edges(shop: Workshop) -> None:
             down[slot] += to_subtree[slot]
 
 
-@kernel(_nrt=False)
+@helper
 def exchange_edges(search: Search, shop: Workshop, noise: float) -> float:
     """Cut each edge, and rejoin the parts in the best way. Needs `between` and `paths`. Returns the gain."""
     hubs, _, tree = shop.design

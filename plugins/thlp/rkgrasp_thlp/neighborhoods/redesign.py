@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from rkgrasp_core import Improve, Keys, Options, Worker
 from rkgrasp_core.compiled import Search, below, kernel, stopped, submit, uniform
 from rkgrasp_thlp.decoders.kruskal import design_for, keys_for
@@ -18,7 +16,7 @@ from rkgrasp_thlp.neighborhoods.workshop import (
     return_to,
     tabulate,
 )
-from rkgrasp_thlp.network import Design, new_design
+from rkgrasp_thlp.network import Design, helper, new_design
 
 HOT, COLD = 0.05, 0.005
 """The first and the last temperature, as shares of the cost per hub."""
@@ -89,7 +87,7 @@ def iterate(
             kick(search, shop)
 
 
-@kernel(_nrt=False)
+@helper
 def kick(search: Search, shop: Workshop) -> None:
     slots, nodes = shop.sent.shape
     if slots > 2 and (slots == nodes or uniform(search) < EDGE_KICK):
@@ -98,7 +96,7 @@ def kick(search: Search, shop: Workshop) -> None:
         _move_hub(search, shop)
 
 
-@kernel(_nrt=False)
+@helper
 def _move_edge(search: Search, shop: Workshop) -> None:
     """Exchange a random edge, and let the nodes adapt before the descent can undo it."""
     tree, slots = shop.design.tree, len(shop.design.hubs)
@@ -113,7 +111,7 @@ def _move_edge(search: Search, shop: Workshop) -> None:
     reassign_nodes(search, shop, 0.0)
 
 
-@kernel(_nrt=False)
+@helper
 def _move_hub(search: Search, shop: Workshop) -> None:
     """Close a hub and open another. The nodes that this concerns go to their nearest hubs."""
     hubs, slot_of, _ = shop.design
@@ -121,10 +119,10 @@ def _move_hub(search: Search, shop: Workshop) -> None:
     opened = below(search, len(slot_of))
     while hubs[slot_of[opened]] == opened:
         opened = below(search, len(slot_of))
-    slot = np.int64(slot_of[opened]) if uniform(search) < NEAR_KICK else below(search, len(hubs))
+    slot = slot_of[opened] if uniform(search) < NEAR_KICK else below(search, len(hubs))
     hubs[slot] = opened
     for node in range(len(slot_of)):
-        own = np.int64(slot_of[node])
+        own = slot_of[node]
         nearest = own
         if node == opened:
             nearest = slot

@@ -6,7 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rkgrasp_core.compiled import Search, kernel, spend
-from rkgrasp_thlp.network import Design, Indices, Matrix, Prices, Tree, measure_paths, new_design
+from rkgrasp_thlp.network import (
+    Design,
+    Indices,
+    Matrix,
+    Prices,
+    Tree,
+    helper,
+    inlined,
+    measure_paths,
+    new_design,
+)
 
 
 class Workshop(NamedTuple):
@@ -50,7 +60,7 @@ def new_workshop(prices: Prices, slots: int) -> Workshop:
     )
 
 
-@kernel(_nrt=False)
+@inlined
 def charge(search: Search, shop: Workshop, steps: int) -> None:
     """Spend evaluations for `steps` rounds of an inner loop, of which a decoder call takes `per_call`."""
     slots, nodes = shop.sent.shape
@@ -73,7 +83,7 @@ def tabulate(shop: Workshop) -> None:
                 shop.received[slot_of[node], origin] += flows[origin, node]
 
 
-@kernel(_nrt=False)
+@helper
 def assign(search: Search, shop: Workshop, node: int, slot: int) -> None:
     flows, slot_of, sent, received = shop.prices.flows, shop.design.slot_of, shop.sent, shop.received
     old, new, moved = slot_of[node], np.uint64(slot), np.uint64(node)
@@ -87,7 +97,7 @@ def assign(search: Search, shop: Workshop, node: int, slot: int) -> None:
     charge(search, shop, 2 * len(slot_of))
 
 
-@kernel(_nrt=False)
+@helper
 def price(search: Search, shop: Workshop) -> float:
     """Bring `between` and `paths` up to date, and return the design's cost."""
     hubs, slot_of, tree = shop.design
@@ -117,15 +127,15 @@ def copy_design(source: Design, target: Design) -> None:
         target.tree.parent[slot] = source.tree.parent[slot]
 
 
-@kernel(_nrt=False)
+@helper
 def return_to(search: Search, shop: Workshop, design: Design) -> None:
     for node in range(len(design.slot_of)):
         if shop.design.slot_of[node] != design.slot_of[node]:
-            assign(search, shop, node, np.int64(design.slot_of[node]))
+            assign(search, shop, node, design.slot_of[node])
     copy_design(design, shop.design)
 
 
-@kernel(_nrt=False)
+@helper
 def mark_below(tree: Tree, cut: int, below_cut: NDArray[np.bool_]) -> None:
     """Mark the slots that lose their way to the root without the edge from `cut` to its parent."""
     below_cut[0] = False
@@ -133,12 +143,12 @@ def mark_below(tree: Tree, cut: int, below_cut: NDArray[np.bool_]) -> None:
         below_cut[slot] = slot == cut or below_cut[tree.parent[slot]]
 
 
-@kernel(_nrt=False)
+@helper
 def relink(tree: Tree, cut: int, lower: int, upper: int) -> None:
     """Replace the edge above `cut` by one from `lower`, which is below the cut, to `upper`, which is not."""
     order, parent = tree
     while lower != cut:
-        above = np.int64(parent[lower])
+        above = parent[lower]
         parent[lower] = upper
         lower, upper = above, lower
     parent[cut] = upper
