@@ -20,6 +20,8 @@ def solve(
     config: ConfigSource = None,
     start: Any = None,
     output: str | os.PathLike[str] | None = None,
+    plot: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
     callback: Callback | None = None,
     plugins: Iterable[object] = (),
     **settings: Any,
@@ -30,14 +32,26 @@ def solve(
     which is a `RunConfig`, a dict, or the path of a TOML file or of a saved result.
     `start` is a result, a solution, keys, a file of one, or a list; the answer is never worse than it.
     `output` is a file that gets the best so far as the run goes, and the result at its end.
+    `plot` is a file that gets a picture, and `scheduler` the address of a cluster. Each needs its plugin.
     `callback(result)` sees each new best, and stops the run by returning True.
     `plugins` are objects with hooks, used beside the installed ones.
 
     Raises `InputError`, `PluginError` or `Interrupted`. The last two carry the best so far as `.result`.
     """
     settings["problem"] = problem
-    planned = plan(config, settings, instance=instance, start=start, output=output, plugins=plugins)
-    return planned.carry_out(callback)
+    planned = plan(
+        config,
+        settings,
+        instance=instance,
+        start=start,
+        output=output,
+        plot=plot,
+        scheduler=scheduler,
+        plugins=plugins,
+    )
+    result = planned.carry_out(callback)
+    planned.draw(result)
+    return result
 
 
 def minimize(

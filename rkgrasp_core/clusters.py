@@ -1,15 +1,20 @@
-"""From a scheduler's address to the plugin that speaks to it."""
+"""From a scheduler's address to the plugin that speaks to it, and a search by way of that plugin."""
 
 from __future__ import annotations
 
+import math
 import pkgutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 
-from rkgrasp_core.components import Cluster, Executor
+from rkgrasp_core.components import Cluster, Executor, Keys
+from rkgrasp_core.compose import Run
 from rkgrasp_core.errors import InputError, PluginError
 from rkgrasp_core.names import unknown
 from rkgrasp_core.registry import registry_with
+from rkgrasp_core.result import Result
+from rkgrasp_core.runner import Progress
 
 
 def connect(address: str, plugins: Iterable[object] = ()) -> AbstractContextManager[Cluster]:
@@ -29,3 +34,38 @@ def connect(address: str, plugins: Iterable[object] = ()) -> AbstractContextMana
     except Exception as error:
         raise PluginError(f"executor {executor.name!r} failed to load: {error!r}") from error
     return function(address)
+
+
+@dataclass(frozen=True)
+class Remote:
+    """The cluster that is to carry out a run."""
+
+    cluster: AbstractContextManager[Cluster]
+    workers: int | None
+    """As the user gave them. The run's own default counts the cores of this machine."""
+
+    def execute(
+        self,
+        run: Run,
+        starts: Sequence[Keys],
+        callback: Callable[[Result], object] | None,
+        observers: Sequence[Callable[[Progress], None]],
+    ) -> Result:
+        """As `runner.execute`."""
+        reported = math.inf
+
+        def follow(best: Result) -> bool:
+            nonlocal reported
+            for observer in observers:
+                observer(
+                    Progress(
+                        best.seconds, best.evaluations, best.cost if best.feasible else None, lambda: best
+                    )
+                )
+            is_new, reported = best.cost < reported, min(reported, best.cost)
+            return bool(is_new and callback and callback(best))
+
+        needs = {name: version for name, version in run.versions.items() if name not in ("numba", "numpy")}
+        config = run.config.model_copy(update={"workers": self.workers, "start": None})
+        with self.cluster as cluster:
+            return cluster.solve(config, run.instance, starts, needs, follow)

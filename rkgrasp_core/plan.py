@@ -11,12 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from rkgrasp_core.clusters import Remote, connect
 from rkgrasp_core.components import Decoding, Keys, Problem
 from rkgrasp_core.compose import Run, compose, compose_bare
 from rkgrasp_core.config import RunConfig, merged, validated
 from rkgrasp_core.errors import InputError, Interrupted, PluginError
 from rkgrasp_core.files.configs import PATH_FIELDS, load_config, overlaid
 from rkgrasp_core.files.output import Output
+from rkgrasp_core.files.picture import Picture
 from rkgrasp_core.registry import registry_with
 from rkgrasp_core.result import Result
 from rkgrasp_core.runner import Progress, execute
@@ -36,6 +38,8 @@ class Plan:
     output: Output | None
     recorded_config: RunConfig
     """The run's config with absolute paths, so that a result can be run again from any folder."""
+    picture: Picture | None = None
+    remote: Remote | None = None
 
     def carry_out(
         self, callback: Callback | None = None, observers: Sequence[Callable[[Progress], None]] = ()
@@ -51,7 +55,8 @@ class Plan:
         report = callback and (lambda result: callback(self._recorded(result)))
         with termination_interrupts():
             try:
-                result = execute(self.run, self.starts, report, [follow, *observers])
+                search = self.remote.execute if self.remote else execute
+                result = search(self.run, self.starts, report, [follow, *observers])
             except BaseException as error:
                 with signals_held():
                     self._salvage(error, latest[0] if latest else None)
@@ -61,6 +66,11 @@ class Plan:
                 if self.output:
                     self.output.finish(result, self.run)
         return result
+
+    def draw(self, result: Result) -> None:
+        """Apart from `carry_out`, so that the result can be shown first."""
+        if self.picture:
+            self.picture.save(result, self.run)
 
     def _salvage(self, error: BaseException, latest: Progress | None) -> None:
         """Hand the best so far to the output and, where it has a place for it, to the error."""
@@ -86,7 +96,9 @@ class Plan:
             raise replacement from None
 
     def _recorded(self, result: Any) -> Result:
-        return replace(result, config=self.recorded_config)
+        # Only a cluster itself knows how many workers it has.
+        config = self.recorded_config.model_copy(update={"workers": result.config.workers})
+        return replace(result, config=config)
 
 
 def plan(
@@ -97,6 +109,8 @@ def plan(
     decoding: Decoding | None = None,
     start: Any = None,
     output: str | os.PathLike[str] | None = None,
+    plot: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
     plugins: Iterable[object] = (),
 ) -> Plan:
     """Plan the run of a problem or, given a `decoding`, of a bare function. `settings` win over `config`."""
@@ -112,10 +126,13 @@ def plan(
     values |= {name: os.fspath(values[name]) for name in PATH_FIELDS if _is_path(values.get(name))}
     given = validated(RunConfig, values)
 
+    plugins = tuple(plugins)
     registry = registry_with(plugins)
+    inputs = {"instance": given.instance, "config": config if _is_path(config) else None}
+    picture = None if plot is None else Picture(plot, registry, inputs | {"start": given.start})
+    remote = None if scheduler is None else Remote(connect(scheduler, plugins), given.workers)
     destination = None
     if output is not None:
-        inputs = {"instance": given.instance, "config": config if _is_path(config) else None}
         formats = registry.find(Problem, given.problem).component.formats if given.problem else ()
         destination = Output(output, formats, inputs)
     try:
@@ -127,7 +144,7 @@ def plan(
     except KeyboardInterrupt:
         raise Interrupted from None
     paths = {name: str(Path(path).absolute()) for name in PATH_FIELDS if (path := getattr(given, name))}
-    return Plan(run, starts, destination, run.config.model_copy(update=paths))
+    return Plan(run, starts, destination, run.config.model_copy(update=paths), picture, remote)
 
 
 def _is_path(value: object) -> bool:

@@ -51,6 +51,10 @@ def solve(
     output: Annotated[
         str | None, _flag("FILE", "Save as the run goes: .json, or one of the problem's formats.")
     ] = None,
+    plot: Annotated[
+        str | None, _flag("FILE", "Draw the solution and the search: .png, .svg or .pdf.")
+    ] = None,
+    scheduler: Annotated[str | None, _flag("ADDRESS", "Search on this cluster's cores.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")] = False,
 ) -> None:
     """Search for the best solution of an instance, until the first limit is reached.
@@ -83,17 +87,19 @@ def solve(
                 searching.set()
                 line.show(describe(progress, planned.run.config))
 
-            line.show("Reading...")
-            planned = plan(config, settings, output=output)
             line.show("Starting...")
+            planned = plan(config, settings, output=output, plot=plot, scheduler=scheduler)
             result = planned.carry_out(observers=[follow])
     except (Interrupted, PluginError, NotSaved) as error:
         if isinstance(error, PluginError):
             faults.annotate(error)
         if planned and error.result:
             _report(error.result, planned.output, as_json)
+            if isinstance(error, Interrupted):
+                planned.draw(error.result)
         raise
     _report(result, planned.output, as_json)
+    planned.draw(result)
     if not result.feasible:
         say("No feasible solution was found. A longer run may find one.")
         raise typer.Exit(Status.INFEASIBLE)

@@ -1,0 +1,1 @@
+"""Picture an rkgrasp solution and the search that found it."""

@@ -1,0 +1,69 @@
+"""The picture: the solution on the left, and the convergence on the right."""
+
+import io
+import warnings
+from pathlib import PurePath
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from rkgrasp_core import Problem, Result
+from rkgrasp_core.text import printable
+
+COLOR = "#2b6cb0"
+LONGEST_TITLE = 60
+STYLE: Any = {
+    "text.parse_math": False,  # a name may hold dollar signs
+    "text.usetex": False,
+    "svg.fonttype": "none",  # the viewer's fonts cover every script
+    "pdf.fonttype": 42,
+    "axes.titlesize": "medium",
+}
+
+
+def render(result: Result, problem: Problem, instance: Any, suffix: str) -> bytes:
+    file = io.BytesIO()
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure_of(result, problem, instance).savefig(file, format=suffix.removeprefix("."), dpi=130)
+    return file.getvalue()
+
+
+def figure_of(result: Result, problem: Problem, instance: Any) -> Figure:
+    """Made without pyplot, so it needs no display and leaves a notebook's own figures alone."""
+    draw = problem.draw if result.feasible else None
+    figure = Figure(figsize=(10 if draw else 6, 4.6), layout="constrained")
+    name = printable(PurePath(result.instance).name)[:LONGEST_TITLE] if result.instance else "the instance"
+    finding = f"cost {result.cost:.12g}" if result.feasible else "no feasible solution found"
+    figure.suptitle(f"{name} ({problem.name}): {finding}")
+    if draw:
+        left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+        draw(instance, result.solution, left)
+    else:
+        right = figure.add_subplot()
+    _convergence(result, right)
+    return figure
+
+
+def _convergence(result: Result, axes: Axes) -> None:
+    axes.set(title=f"{result.evaluations:,} evaluations", xlabel="seconds", ylabel="best cost")
+    axes.spines[["top", "right"]].set_visible(False)
+    if not result.history:
+        axes.set(xticks=[], yticks=[])
+        return
+    # On a logarithmic axis, since most of the gain comes in the first instants.
+    seconds = [max(point.seconds, 1e-6) for point in result.history]
+    costs = [point.cost for point in result.history]
+    axes.step([*seconds, max(result.seconds, seconds[-1])], [*costs, costs[-1]], where="post", color=COLOR)
+    axes.plot(seconds[-1], costs[-1], "o", color=COLOR, label=f"best after {seconds[-1]:.2g} s")
+    axes.set_xscale("log")
+    axes.set_xlim(seconds[0] / 3, 3 * max(result.seconds, seconds[-1]))
+    plain = FuncFormatter(lambda value, _: f"{value:.10g}")
+    axes.xaxis.set(major_formatter=plain, minor_formatter=NullFormatter())
+    whole = all(float(cost).is_integer() for cost in costs)
+    axes.yaxis.set(major_formatter=plain, major_locator=MaxNLocator(6, integer=whole, min_n_ticks=1))
+    axes.grid(alpha=0.25)
+    axes.legend(frameon=False, loc="upper right")
