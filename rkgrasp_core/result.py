@@ -111,11 +111,10 @@ class _Layout(BaseModel):
 
 
 def require_known_format(stored: Mapping[str, Any], what: str) -> None:
-    if stored.get("format") != FORMAT:
-        found = f"{stored.get('format')!r:.40}"
-        raise InputError(
-            f"this {what} has format {found}, and this rkgrasp reads format {FORMAT}; upgrade it"
-        )
+    found = stored.get("format")
+    if found != FORMAT:
+        advice = "; upgrade rkgrasp-core" if isinstance(found, int) and found > FORMAT else ""
+        raise InputError(f"this {what} has format {found!r:.40}, and only format {FORMAT} is known{advice}")
 
 
 def as_json_value(value: Any) -> Any:

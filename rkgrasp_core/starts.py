@@ -34,7 +34,7 @@ def _keys_of(run: Run, start: Any) -> list[Keys]:
     if start is None:
         return []
     if isinstance(start, str | os.PathLike):
-        file = SolutionFile(start)
+        file = SolutionFile(start, run.config.encoding)
         with errors_name(file.text):
             return _keys_of(run, file.start(run.problem, run.instance))
     if isinstance(start, Result):

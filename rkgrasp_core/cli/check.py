@@ -38,9 +38,10 @@ def check(
     Exits with 1 if the solution is infeasible, or if the file states a wrong cost.
     """
     definition = registry_with().find(Problem, problem).component
-    stored = SolutionFile(solution)
+    given = _given(merged(assigned(assignments or ()), {"reader": reader}))
+    stored = SolutionFile(solution, given.encoding)
     stored.require_problem(problem)
-    reading = _reading(stored, merged(assigned(assignments or ()), {"reader": reader}))
+    reading = _reading(stored, given)
     instance = read_instance(problem, file, **reading)
     stated = _stated_cost(stored)
     cost, fault = None, None
@@ -67,11 +68,14 @@ def check(
         raise typer.Exit(Status.FAILED)
 
 
-def _reading(stored: SolutionFile, settings: dict[str, Any]) -> dict[str, Any]:
-    """The arguments of `read_instance`: those that the result records, under those of the flags."""
+def _given(settings: dict[str, Any]) -> RunConfig:
     if unused := sorted(settings.keys() - {"reader", "encoding", "options"}):
         raise InputError(f"check takes a reader's options and the encoding, and has no use for {unused[0]!r}")
-    given = validated(RunConfig, settings)
+    return validated(RunConfig, settings)
+
+
+def _reading(stored: SolutionFile, given: RunConfig) -> dict[str, Any]:
+    """The arguments of `read_instance`: those that the result records, under those of the flags."""
     with errors_name(stored.text):
         recorded = validated(RunConfig, stored.stated.get("config") or {}, "config.")
     if given.reader not in (None, recorded.reader):

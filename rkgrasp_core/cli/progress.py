@@ -35,6 +35,7 @@ class StatusLine:
 
     def close(self) -> None:
         with self._lock:
+            self._length += len("^C")  # the terminal's echo of Ctrl-C
             self.show("")
             self.visible = False
 

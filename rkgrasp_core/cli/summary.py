@@ -1,12 +1,13 @@
 """A result in a few lines, for a person."""
 
+import shutil
 from collections.abc import Iterator
 from typing import Any
 
 from rkgrasp_core.cli.terminal import columns, number
 from rkgrasp_core.result import Result
 
-VALUE_WIDTH = 64
+NARROWEST_VALUE = 40
 ENDINGS = {
     "time_limit": "stopped by the time limit",
     "max_evaluations": "stopped by the evaluation limit",
@@ -23,8 +24,10 @@ def summary(result: Result, saved_to: str | None) -> str:
     cut_short = False
     if result.feasible:
         rows.append(("cost", f"{number(result.cost)} (feasible, found after {result.seconds_to_best:.2f} s)"))
+        labels = max(len(str(name)) for name in ["instance", *result.solution])
+        width = max(NARROWEST_VALUE, shutil.get_terminal_size().columns - labels - 2)
         for name, value in result.solution.items():
-            shown, whole = _abridged(value)
+            shown, whole = _abridged(value, width)
             rows.append((str(name), shown))
             cut_short |= not whole
     else:
@@ -41,17 +44,18 @@ def summary(result: Result, saved_to: str | None) -> str:
     notes = ["Positions in the file are counted from 0."] if result.feasible else []
     if cut_short and not saved_to:
         notes.append("For the whole solution, add --json or --output FILE.")
-    return f"{columns(rows)}\n{' '.join(notes)}".rstrip()
+    return "\n".join([columns(rows), *notes])
 
 
-def _abridged(value: Any) -> tuple[str, bool]:
-    """As much of a value as fits on a line, and whether that is all of it."""
+def _abridged(value: Any, width: int) -> tuple[str, bool]:
+    """As much of a value as fits in `width`, and whether that is all of it."""
     text = ""
     for piece in _pieces(value, outermost=True):
-        if len(text) + len(piece) > VALUE_WIDTH:
-            count = f" ({len(value):,} in all)" if isinstance(value, list | tuple | dict) else ""
-            return f"{text.rstrip(', ') or piece[:VALUE_WIDTH]} ...{count}", False
         text += piece
+        if len(text) > width:
+            ending = f" ... ({len(value):,} in all)" if isinstance(value, list | tuple | dict) else " ..."
+            text = text[: width - len(ending) + 1]
+            return (text.rpartition(",")[0] or text[:-1]) + ending, False
     return text or "none", True
 
 

@@ -1,5 +1,6 @@
 """A file that holds a solution: a result, a bare solution in JSON, or one of a problem's formats."""
 
+import contextlib
 import os
 from pathlib import PurePath
 from typing import Any
@@ -14,8 +15,8 @@ from rkgrasp_core.text import Text
 class SolutionFile:
     """It is read before the instance, since a result says how its instance was read."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.text = Text.read(path)
+    def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
+        self.text = _read_text(path, encoding)
         self._suffix = PurePath(self.text.name.lower().removesuffix(".gz")).suffix
         self._json = parse_json(self.text) if is_json(self.text) or self._suffix == ".json" else None
         self.stated: dict[str, Any] = self._json if isinstance(self._json, dict) else {}
@@ -74,3 +75,11 @@ class SolutionFile:
             raise PluginError(
                 f"reading {self.text.name} as {solution_format.suffix} failed: {error!r}"
             ) from error
+
+
+def _read_text(path: str | os.PathLike[str], encoding: str | None) -> Text:
+    """We write UTF-8, and a user's own solution is likely in the code page of the instance."""
+    if encoding:
+        with contextlib.suppress(InputError):
+            return Text.read(path, "utf-8")
+    return Text.read(path, encoding)

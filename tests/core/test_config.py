@@ -1,11 +1,12 @@
 import math
+from pathlib import Path
 
 import pytest
 from core.installing import install, weights
 from pydantic import ValidationError
 
 from rkgrasp_core import InputError, RunConfig, solve
-from rkgrasp_core.config import merged, validated
+from rkgrasp_core.config import BrkgaConfig, GraspConfig, merged, validated
 from rkgrasp_core.plan import plan
 
 __all__ = ["install", "weights"]
@@ -60,3 +61,11 @@ def test_presets_pick_the_decoder_and_the_neighborhoods(weights):
 def test_a_config_of_another_type_is_refused():
     with pytest.raises(InputError, match="not a list"):
         solve("lineup", "weights.txt", config=[1])
+
+
+def test_the_manual_lists_every_setting_with_its_default():
+    manual = (Path(__file__).parents[2] / "docs/config.md").read_text(encoding="utf-8")
+    for model in (RunConfig, GraspConfig, BrkgaConfig):
+        for name, field in model.model_fields.items():
+            default = f" | {field.default} |" if type(field.default) in (int, float) else ""
+            assert f"`{name}`{default}" in manual

@@ -19,15 +19,17 @@ def test_the_summary_gives_cost_solution_and_seed_and_nothing_goes_to_a_piped_st
     assert re.search(r"^seed +1$", out, re.M)
 
 
-def test_a_long_solution_is_abridged(solve):
+def test_a_long_solution_is_abridged(solve, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
     Path("long.txt").write_text("1 " * 500)
     out = solve(file="long.txt").out
     assert "... (500 in all)" in out
     assert "--json" in out
-    assert max(map(len, out.splitlines())) < 110
+    assert max(map(len, out.splitlines())) <= 80
 
 
-def test_names_are_text(solve):
+def test_names_are_text(solve, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
     Path("[bold]named.txt").write_text("Title [red]x[/red] \x1b[2J \u202e\n1 2\n", encoding="utf-8")
     out = solve(file="[bold]named.txt").out
     assert "[bold]named.txt" in out
