@@ -36,6 +36,8 @@ class Weights(NamedTuple):
     entering: Scores
     """The transpose, so that both are read along rows."""
     city_mask: int
+    are_exact: bool
+    """Whether they add up to the cost: no rounding, and no fixed edges."""
 
 
 class Trace(NamedTuple):
@@ -66,7 +68,6 @@ class Data(NamedTuple):
     traces: tuple[Trace, Trace]
     edges: Edges
     last_cost: NDArray[np.float64]
-    has_fixed_edges: bool
     paths: FixedPaths
     cycle: Cities
     tour: Cities
@@ -98,7 +99,6 @@ def build(instance: Instance, options: Options) -> Decoding:
             traces=(first, second),
             edges=Edges(indices(), scores(), scores()),
             last_cost=np.full(1, np.nan),
-            has_fixed_edges=len(instance.fixed_edges) > 0,
             paths=paths._replace(placed=paths.placed.copy()),
             cycle=np.zeros(size, np.int64),
             tour=np.zeros(size, np.int64),
@@ -123,9 +123,13 @@ def _weights(instance: Instance, matrix: NDArray[np.float64]) -> Weights:
     units[tails, heads] = bonus = -8 * np.abs(units).max() - 1
     if instance.symmetric:
         units[heads, tails] = bonus
+    are_exact = (
+        not len(tails) and np.array_equal(units, matrix) and np.abs(units).max() < 2 ** (62 - 2 * bits)
+    )
     units <<= bits
     leaving = read_only(units.astype(np.int32) if np.abs(units).max() < 2**29 else units)
-    return Weights(leaving, leaving if instance.symmetric else read_only(leaving.T.copy()), 2**bits - 1)
+    entering = leaving if instance.symmetric else read_only(leaving.T.copy())
+    return Weights(leaving, entering, 2**bits - 1, bool(are_exact))
 
 
 @entry
@@ -144,14 +148,15 @@ def cost(keys: Keys, data: Data) -> float:
         new.keys[city], data.edges.bound[city] = keys[city], old.score[city]
     _insert_all(data.weights, old, new, data.edges)
 
-    if data.has_fixed_edges:
+    if data.weights.are_exact:
+        total = 0
+        for rank in range(len(keys)):
+            total += np.int64(new.order[rank]) - data.edges.offset[rank]
+        length = total / (data.weights.city_mask + 1)
+    else:
         _list_cities(new, data.edges, data.cycle)
         keep_fixed_paths(data.paths, data.cycle, data.tour)
         length = tour_length(data.metric, data.tour)
-    else:
-        length = 0.0
-        for rank in range(len(keys)):
-            length += data.metric.table[new.order[rank], data.edges.head[rank]]
     data.last_cost[0] = length
     return length
 
@@ -186,14 +191,17 @@ def _insert_all(weights: Weights, old: Trace, new: Trace, edges: Edges) -> None:
 
         score = edges.bound[city]
         edge = new.rank[np.uint64(score & weights.city_mask)]
-        if not (in_step and edge < rank and _score(weights, new, edges, city, edge) == score):
+        is_known = in_step and edge < rank
+        repeats = is_known and score == old.score[city] and edges.head[edge] == old.head[city]
+        if not (repeats or (is_known and _score(weights, new, edges, city, edge) == score)):
             score = _least_score(weights, new, edges, city, rank)
             edge = new.rank[np.uint64(score & weights.city_mask)]
+            repeats = in_step and score == old.score[city] and edges.head[edge] == old.head[city]
         tail, head = new.order[edge], edges.head[edge]
-        _set_edge(weights, edges, edge, tail, city)
+        edges.head[edge], edges.offset[edge] = city, tail - weights.entering[city, tail]
         _set_edge(weights, edges, rank, city, head)
 
-        if patience > 0 and not (in_step and score == old.score[city] and head == old.head[city]):
+        if patience > 0 and not repeats:
             _lower_bounds(weights, edges.bound, tail, city)
             _lower_bounds(weights, edges.bound, city, head)
             patience -= 2

@@ -126,12 +126,12 @@ def _in_space(metric: Metric) -> NDArray[np.float64]:
 def _nearest_in_rows(matrix: Integers) -> Integers:
     size = len(matrix)
     count = min(CANDIDATES, size - 1)
-    nearest = np.empty((size, count), np.int64)
+    nearest = np.full((size, max(count, 1)), NONE)
     for city, row in enumerate(matrix):
         # Ties go to the cities that follow, or the first few would be everyone's candidates.
         steps = np.arange(1, size)
         others = (city + steps) % size
-        nearest[city] = others[np.argpartition(row[others] * size + steps, count - 1)[:count]]
+        nearest[city, :count] = others[np.argpartition(row[others] * size + steps, count - 1)[:count]]
     return nearest
 
 

@@ -28,7 +28,7 @@ def near_points(points: Points, nearest: int, per_quadrant: int) -> Indices:
 
 
 def _tree(points: Points) -> tuple[Indices, Indices, Points]:
-    """The points' order, where each leaf starts, and each node's box. Node i has the children 2i and 2i + 1."""
+    """The points' order, each leaf's start, and each node's box. Node i has the children 2i and 2i + 1."""
     size, leaves = len(points), 1
     order = np.arange(size)
     ranks = points.argsort(axis=0, kind="stable").argsort(axis=0)

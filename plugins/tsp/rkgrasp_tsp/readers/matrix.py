@@ -7,6 +7,7 @@ from rkgrasp_core.text import Table, Text, quoted
 from rkgrasp_tsp.instance import MAX_VALUE, Instance, check_size
 from rkgrasp_tsp.readers.points import distinct_names
 
+_POINTS_ADVICE = "a table of points needs a header with x and y, or latitude and longitude"
 _NO_DISTANCE = ("-", "–", "—", "x", "inf", "infinity", "∞", "nan", "na", "n/a")
 
 
@@ -19,7 +20,7 @@ def read(text: Text, table: Table) -> Instance:
     if size == 0 or table.width != size + has_row_names:
         raise text.error(
             f"the table has {size} rows and {table.width} columns, so it is no square distance matrix; "
-            "a table of points needs a header with x and y, or latitude and longitude"
+            f"{_POINTS_ADVICE}"
         )
     check_size(size, matrix=True)
 
@@ -32,22 +33,31 @@ def read(text: Text, table: Table) -> Instance:
         if missing := [name for name in names if name not in column_of or not name]:
             raise table.error(f"no column is headed {quoted(missing[0])}, as a row is", table.header)
         columns = [column_of[name] for name in names]
+    elif len({row.cell(column) for row, column in zip(table.rows, columns, strict=True)}) > 1:
+        raise text.error(f"the diagonal varies, so this seems to be no distance matrix; {_POINTS_ADVICE}")
     return Instance(distances=_distances(table, columns), names=names)
 
 
 def _has_header(table: Table) -> bool:
+    """Whether the first row names the cities. That takes care when their names are numbers."""
     first, *rest = table.rows
-    if any(map(_is_word, first.cells[1:])) or len(table.rows) == table.width + 1:
+    if any(map(_is_word, first.cells[1:])):
         return True
-    # Cities that are named by numbers show by standing both above and beside the matrix.
-    beside = tuple(row.cell(0) for row in rest)
-    is_corner = not table.is_number(first.cell(0))
-    return (
-        bool(rest)
-        and is_corner
-        and sorted(first.cells[1:]) == sorted(beside)
-        and len(set(beside)) == len(rest)
-    )
+    if len(rest) == table.width:
+        return table.width > 2 and _counts_up(first.cells)
+    if len(rest) != table.width - 1 or table.is_number(first.cell(0)):
+        return False
+    if first.cell(0) != rest[0].cell(1) or (len(rest) > 2 and _counts_up(first.cells[1:])):
+        return True
+    beside = [row.cell(0) for row in rest]
+    if sorted(first.cells[1:]) == sorted(set(beside)) == sorted(beside):
+        advice = "write 0 on the diagonal, or give the cities names that are not numbers"
+        raise table.error(f"this row may hold names or distances: {advice}", first)
+    return False
+
+
+def _counts_up(cells: tuple[str, ...]) -> bool:
+    return any(cells == tuple(map(str, range(first, first + len(cells)))) for first in (0, 1))
 
 
 def _is_word(cell: str) -> bool:

@@ -19,7 +19,7 @@ _FIELDS = [
 ]
 _FILLER = ' ,;"'
 _KEYWORD = re.compile(r'"?([A-Za-z][A-Za-z_]*)(?![\w.])[ ,;"]*([:=]?)(.*)')
-_SIGNATURE = re.compile(r'"?(DIMENSION[ ,;"]*[:=]|DIMENSION +\d+$|[A-Z_]+_SECTION[ ,;":]*$)', re.IGNORECASE)
+_SIGNATURE = re.compile(r'"?(DIMENSION[ ,;"]*[:=]|DIMENSION +\d+$|[A-Z_]+_SECTION\b)', re.IGNORECASE)
 
 
 def is_tsplib(text: Text) -> bool:
