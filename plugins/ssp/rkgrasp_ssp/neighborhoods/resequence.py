@@ -22,10 +22,12 @@ DOUBT = 1.3
 """How far the estimate from gaps may overshoot a move's switches, in units of `spread`."""
 TIE_BREAK = 0.1
 """The weight of that estimate beside the switches themselves."""
+AMPLE_EFFORT = 4
+"""In evaluations per pair of jobs."""
 STAGES = 20
 """The fewest temperatures in one call."""
-LONGEST_STAGE = 10_000
-"""In evaluations. A new best is submitted after each stage."""
+LONGEST_STAGE = 500_000
+"""In words of tool sets counted. A new best is submitted after each stage."""
 
 
 class Walk(NamedTuple):
@@ -47,10 +49,12 @@ def build(worker: Worker, options: Options) -> Improve:
 
     def improve(keys: Keys, cost: float) -> float:
         jobs[:] = best[:] = np.argsort(keys, kind="stable")
-        stages = max(STAGES, worker.effort // LONGEST_STAGE)
+        stages = max(STAGES, worker.effort * data.needs.size // LONGEST_STAGE)
+        # A short walk could not repair what full heat does to a long sequence.
+        hot = HOT * min(1.0, worker.effort / (AMPLE_EFFORT * len(jobs) ** 2)) ** 0.2
         fewest = cost
         for stage in range(stages):
-            heat = HOT * (COLD / HOT) ** (stage / (stages - 1))
+            heat = hot * (COLD / HOT) ** (stage / (stages - 1))
             fewest = anneal(search, walk, heat, 1 + worker.effort // stages, float(fewest))
             if fewest < search["best_cost"]:
                 submit(search, keys_for_order(best))

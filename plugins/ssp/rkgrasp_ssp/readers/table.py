@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -38,7 +39,7 @@ def read(text: Text, options: ReaderOptions) -> Instance:
         if len(row.cells) > len(table.header.cells):
             sizes = f"{len(row.cells)} cells, but the header has {len(table.header.cells)}"
             raise table.error(f"the row has {sizes}", row)
-        if not row.cell(job_column):
+        if not row.cell(job_column).strip("`"):  # a code fence, copied along with the table, is no job
             raise table.error("the job's name is missing", row, job_column)
         if _CAPACITY.fullmatch(row.cell(job_column)):
             raise table.error("the capacity belongs above the header", row)
@@ -61,6 +62,8 @@ def read(text: Text, options: ReaderOptions) -> Instance:
 
 
 def _from_pairs(table: Table, job_column: int, tool_column: int) -> tuple[Needs, list[str]]:
+    _check_spelling(table, job_column)
+    _check_spelling(table, tool_column)
     needs: Needs = {}
     for row in table.rows:
         job, tool = row.cell(job_column), row.cell(tool_column)
@@ -73,6 +76,17 @@ def _from_pairs(table: Table, job_column: int, tool_column: int) -> tuple[Needs,
             if re.search("[,;|]", cell := row.cell(tool_column)):
                 raise table.error(f"{quoted(cell)} looks like a list: give each tool a row", row, tool_column)
     return needs, list(dict.fromkeys(filter(None, (row.cell(tool_column) for row in table.rows))))
+
+
+def _check_spelling(table: Table, column: int) -> None:
+    """A name that is typed in two ways would quietly count as two jobs or tools."""
+    spellings: dict[str, str] = {}
+    for row in table.rows:
+        name = row.cell(column)
+        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if (earlier := spellings.setdefault(plain, name)) != name:
+            message = f"{quoted(name)} is nearly {quoted(earlier)}: spell them alike, or clearly apart"
+            raise table.error(message, row, column)
 
 
 def _from_grid(table: Table, header: Row, job_column: int) -> tuple[Needs, list[str]]:

@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
+
 from rkgrasp_core import Improve, Keys, Options, Worker
-from rkgrasp_core.compiled import Search, below, kernel, stopped, submit, uniform
-from rkgrasp_thlp.decoders.kruskal import design_for, keys_for
+from rkgrasp_core.compiled import Search, below, evaluate, kernel, stopped, submit, uniform
+from rkgrasp_thlp.decoders.kruskal import design_for, keys_for, span
 from rkgrasp_thlp.neighborhoods.moves import NOISE, descend, reassign_nodes
 from rkgrasp_thlp.neighborhoods.workshop import (
     Workshop,
@@ -16,7 +18,7 @@ from rkgrasp_thlp.neighborhoods.workshop import (
     return_to,
     tabulate,
 )
-from rkgrasp_thlp.network import Design, helper, new_design
+from rkgrasp_thlp.network import Design, Indices, Prices, helper, new_design
 
 HOT, COLD = 0.05, 0.005
 """The first and the last temperature, as shares of the cost per hub."""
@@ -27,7 +29,7 @@ NEAR_KICK = 0.3
 ANOTHER_KICK = 0.3
 STAGES = 5
 """The fewest temperatures in one call."""
-LONGEST_STAGE = 10_000
+LONGEST_STAGE = 2000
 """In evaluations. A new best is submitted after each stage."""
 
 
@@ -38,11 +40,14 @@ def build(worker: Worker, options: Options) -> Improve:
 
     def improve(keys: Keys, cost: float) -> float:
         design = design_for(keys, nodes, data.pair_of)
+        lowest = cost
+        greedy = greedy_design(design.hubs, data.prices, data.pair_of)
+        if (greedy_cost := evaluate(search, keys_for(greedy, data.pair_of))) < cost:
+            design, lowest = greedy, greedy_cost
         copy_design(design, shop.design)
         copy_design(design, best)
         tabulate(shop)
         stages = max(STAGES, worker.effort // LONGEST_STAGE)
-        lowest = cost
         for stage in range(stages):
             heat = HOT * (COLD / HOT) ** (stage / (stages - 1))
             before = lowest
@@ -59,6 +64,17 @@ def build(worker: Worker, options: Options) -> Improve:
         return new_cost
 
     return improve
+
+
+def greedy_design(hubs: Indices, prices: Prices, pair_of: Indices) -> Design:
+    """Nearest hubs and the shortest tree: with many hubs, a far quicker start than a random design."""
+    design = new_design(len(prices.flows), len(hubs))
+    design.hubs[:] = hubs
+    design.slot_of[:] = prices.access[hubs].argmin(axis=0)
+    design.slot_of[hubs] = np.arange(len(hubs))
+    lengths = prices.transfer[np.ix_(hubs, hubs)]
+    span((lengths + lengths.T)[np.triu_indices(len(hubs), 1)], pair_of, design.tree)
+    return design
 
 
 @kernel(_nrt=False)
