@@ -6,11 +6,10 @@ uncovered, which drives the search out of local optima. A run that stalls gives 
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from rkgrasp_core import Improve, Keys, Options, Worker
 from rkgrasp_core.compiled import Search, below, kernel, shuffle, spend, stopped, submit
@@ -31,7 +30,8 @@ MAX_WEIGHT_ADDED = 2**29
 WINDOW = 2048
 """In a larger instance, a step looks at only this many columns for one to drop."""
 STEPS_PER_CALL = 2000
-STEPS_PER_EVALUATION = 4
+SUBMIT_EVERY = 100
+"""In evaluations. A large instance yields smaller covers faster than they can be decoded."""
 FIRST_PATIENCE, PATIENCE_GROWTH = 2.0, 1.5
 """Steps without a better cover, per triple, that end the first run, and the factor for each next run."""
 
@@ -46,9 +46,11 @@ class Run(NamedTuple):
     weights: NDArray[np.int32]
     priorities: NDArray[np.int64]
     left_out: Indices
+    places: Indices
+    """Where each column is in `left_out`, if it is there."""
     uncovered: Indices
     counts: np.ndarray
-    """One record of `COUNTS`: the lengths of the two lists, and the column that was taken last."""
+    """One record of `COUNTS`. `left_out` and `uncovered` are the lists' lengths, `taken` the last column."""
 
 
 def build(worker: Worker, options: Options) -> Improve:
@@ -62,45 +64,54 @@ class RowWeighting:
         self.counts = self.run.counts[0]
         self.patience = FIRST_PATIENCE * len(self.run.triples)
         self.improved_at = 0
-        self.best_cost, self.best_keys = math.inf, np.zeros(0)
+        self.best_size, self.best_cover = math.inf, np.zeros(0, bool)
+        self.submitted_cost, self.submitted_keys, self.submitted_at = math.inf, np.zeros(0), 0
 
     def __call__(self, keys: Keys, cost: float) -> float:
         search = self.search
         if stopped(search):
-            if self.best_cost == math.inf:  # compile every kernel
+            if self.best_size == math.inf:  # compile every kernel
                 restart(search, self.run, np.zeros(0, np.int64))
                 advance(search, self.run)
             return cost
-        if cost < self.best_cost:
+        if cost < self.submitted_cost:
             self._restart(self.worker.decoding.solution(keys)["cover"])
 
         end = search["evaluations"] + self.worker.effort
         while search["evaluations"] < end and not stopped(search):
+            if self.best_size <= search["target"] or search["evaluations"] > self.submitted_at + SUBMIT_EVERY:
+                self._submit()
             if advance(search, self.run):
                 self._note_cover()
             elif self._has_stalled():
                 self.patience *= PATIENCE_GROWTH
-                self._restart(range(len(keys)))
-        if self.best_cost > cost:
+                self._restart(np.arange(len(keys)))
+        self._submit()
+        if self.submitted_cost > cost:
             return cost
-        keys[:] = self.best_keys
-        return self.best_cost
+        keys[:] = self.submitted_keys
+        return self.submitted_cost
 
     def _has_stalled(self) -> bool:
         step, weight_added = self.counts["step"], self.counts["weight_added"]
         return bool(step > self.improved_at + self.patience or weight_added > MAX_WEIGHT_ADDED)
 
-    def _restart(self, cover: Sequence[int]) -> None:
-        left_out = np.setdiff1d(np.arange(self.worker.decoding.n_keys), cover, assume_unique=True)
+    def _restart(self, cover: ArrayLike) -> None:
+        left_out = np.setdiff1d(np.arange(len(self.run.left_out)), cover, assume_unique=True)
         restart(self.search, self.run, left_out)
         self._note_cover()
 
     def _note_cover(self) -> None:
         self.improved_at = self.counts["step"]
-        chosen = self.run.priorities[:-1] < LEFT_OUT
-        if np.count_nonzero(chosen) < self.best_cost:
-            self.best_keys = keys_for_cover(chosen)
-            self.best_cost = submit(self.search, self.best_keys)
+        size = len(self.run.left_out) - self.counts["left_out"]
+        if size < self.best_size:
+            self.best_size, self.best_cover = size, self.run.priorities[:-1] < LEFT_OUT
+
+    def _submit(self) -> None:
+        if self.best_size < self.submitted_cost:
+            self.submitted_keys = keys_for_cover(self.best_cover)
+            self.submitted_cost = submit(self.search, self.submitted_keys)
+            self.submitted_at = self.search["evaluations"]
 
 
 def new_run(incidence: Incidence, triples: NDArray[np.int64]) -> Run:
@@ -111,6 +122,7 @@ def new_run(incidence: Incidence, triples: NDArray[np.int64]) -> Run:
         weights=np.zeros(len(triples) + 1, np.int32),
         priorities=np.zeros(n_columns + 1, np.int64),
         left_out=np.zeros(n_columns, Index),
+        places=np.zeros(n_columns, Index),
         uncovered=np.zeros(len(triples), Index),
         counts=np.zeros(1, COUNTS),
     )
@@ -129,9 +141,9 @@ def restart(search: Search, run: Run, left_out: NDArray[np.int64]) -> None:
     counts.step, counts.taken = len(order), -1
     for column in left_out:
         _drop(run, column)
-    for column in order:
-        if priorities[column] < NEED:
-            _drop(run, column)
+    for stamp in range(len(order)):
+        if priorities[order[stamp]] < NEED:
+            _drop(run, order[stamp])
     spend(search, 2)
 
 
@@ -139,9 +151,10 @@ def restart(search: Search, run: Run, left_out: NDArray[np.int64]) -> None:
 def advance(search: Search, run: Run) -> bool:
     """Make some steps. Return True as soon as the run holds its smallest cover yet."""
     counts, priorities = run.counts[0], run.priorities
+    # The decoder's time goes with the number of columns, and a step's with the triples per column.
+    steps_per_evaluation = max(4, len(run.left_out) // (100 + 9 * len(run.triples) // len(run.left_out)))
     for step in range(STEPS_PER_CALL):
-        # A step takes less time than the decoder does.
-        spend(search, step % STEPS_PER_EVALUATION == 0)
+        spend(search, step % steps_per_evaluation == 0)
         if stopped(search):
             break
         counts.step += 1
@@ -199,7 +212,7 @@ def _most_needed(run: Run, triple: Index, dropped: int) -> int:
 def _drop(run: Run, column: int) -> None:
     counts = run.counts[0]
     _update_needs(run, column, NEED)
-    run.left_out[counts.left_out] = column
+    run.left_out[counts.left_out], run.places[column] = column, counts.left_out
     counts.left_out += 1
     run.priorities[column] = run.priorities[column] & ~STAMP | LEFT_OUT | counts.step
 
@@ -209,10 +222,8 @@ def _take(run: Run, column: int) -> None:
     counts, left_out, triples = run.counts[0], run.left_out, run.triples
     run.priorities[column] = run.priorities[column] & ~(STAMP | LEFT_OUT) | counts.step
     counts.left_out -= 1
-    place = 0
-    for index in range(counts.left_out + 1):
-        place = max(place, index * (left_out[index] == column))
-    left_out[place] = left_out[counts.left_out]
+    last = left_out[counts.left_out]
+    left_out[run.places[column]], run.places[last] = last, run.places[column]
     _update_needs(run, column, -NEED)
     kept = 0
     for triple in run.uncovered[: counts.uncovered]:

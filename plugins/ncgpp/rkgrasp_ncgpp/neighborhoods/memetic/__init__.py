@@ -105,7 +105,7 @@ class Memetic:
         return assignment, anneal(self.search, self.partition, stations, schedule, assignment)
 
     def _keep(self, assignment: Indices, standing: Standing) -> None:
-        spend(self.search, 5)
+        spend(self.search, 20)  # for the work outside the annealing
         self.population.offer(assignment, standing)
         # Where capacity is tight, overloads must cost more for the annealing to end without any.
         self.strictness = min(max(self.strictness * (1.2 if standing[0] else 0.9), 1.0), 1e6)

@@ -76,9 +76,9 @@ def _sweep(
         first, end = network.start[station], network.start[station + Index(1)]
         # Mostly a neighbor's RNC. An overloaded RNC must look further afield.
         if first == end or (bits >> 46) < (32 if room[source] < 0 else 2):
-            target = _share(bits, len(room))
+            target = Index(_share(bits, len(room)))
         else:
-            target = rnc_of[network.neighbors[first + _share(bits, np.int64(end - first))]]
+            target = rnc_of[network.neighbors[first + _share(bits, end - first)]]
         if target == source:
             continue
 
@@ -91,7 +91,7 @@ def _sweep(
         if loss + penalty < allowed:
             move(partition, station, target)
         elif sizes[target]:
-            other = members[target, _share(bits >> 18, np.int64(sizes[target]))]
+            other = Index(members[target, _share(bits >> 18, sizes[target])])
             loss += gains[other, target] - gains[other, source]
             traffic -= network.traffic[other]
             penalty = prices[source] * _overload(room[source] + traffic, surcharge)
@@ -103,9 +103,9 @@ def _sweep(
 
 
 @kernel(forceinline=True)
-def _share(bits: int, count: int) -> Index:
+def _share(bits: int, count: int | np.integer) -> int:
     """One of 0 to `count` − 1, from the lowest 18 bits."""
-    return Index(((bits & (2**18 - 1)) * count) >> 18)
+    return int(((bits & (2**18 - 1)) * np.int64(count)) >> 18)
 
 
 @kernel(forceinline=True)
