@@ -14,7 +14,7 @@ import pluggy
 from rkgrasp_core import hookspecs, neighborhoods
 from rkgrasp_core.components import Command, Decoder, Executor, Neighborhood, Plotter, Problem, Reader
 from rkgrasp_core.errors import InputError, PluginError
-from rkgrasp_core.names import nearest, unknown
+from rkgrasp_core.names import unknown
 
 CORE = "rkgrasp-core"
 HOOKS: dict[type, str] = {
@@ -126,7 +126,7 @@ class Registry:
                 raise InputError(f"{what} {name!r} is for {owner} and does not fit {problem or 'minimize'}")
         known = [entry.component.name for entry in offered]
         message = unknown(what, name, known)
-        if kind in (Problem, Neighborhood) and not nearest(name, known) and re.fullmatch(r"[\w-]+", name):
+        if kind in (Problem, Neighborhood) and re.fullmatch(r"[\w-]+", name):
             message += f"\nEach {what} comes from a plugin, such as rkgrasp-{name}: install it with pip."
         raise InputError(message)
 

@@ -44,14 +44,14 @@ def status_of(command: Callable[[], int]) -> int:
         say(f"error: {' '.join(error.format_message().split())}\nSee '{command_path} --help'.")
         return Status.BAD_INPUT
     except (KeyboardInterrupt, typer.Abort) as interrupt:
-        say("Interrupted.", *getattr(interrupt, "__notes__", ()))
+        say("Interrupted.", *_notes(interrupt))
         return Status.INTERRUPTED
     except BrokenPipeError:
         return Status.PIPE_CLOSED
     except RKGraspError as error:
         if os.environ.get("RKGRASP_TRACEBACK"):
             traceback.print_exc()
-        say(f"error: {error}", *getattr(error, "__notes__", ()))
+        say(f"error: {error}", *_notes(error))
         return Status.BAD_INPUT if isinstance(error, InputError) else Status.FAILED
     except MemoryError:
         say("error: out of memory")
@@ -59,6 +59,11 @@ def status_of(command: Callable[[], int]) -> int:
     except OSError as error:
         say(f"error: {error}")
         return Status.FAILED
+
+
+def _notes(error: BaseException) -> list[str]:
+    """An error from a worker process brings its traceback as a note, which is shown only on request."""
+    return [note for note in getattr(error, "__notes__", ()) if "Traceback (most recent" not in note]
 
 
 def leave(status: int) -> NoReturn:

@@ -35,10 +35,15 @@ def load_config(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 
 def overlaid(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`changes` over `base`, also where `base` has an option bare and `changes` has it with its owner."""
+    """`changes` over `base`, less the options of `base` that `changes` outdates."""
     values = merged({}, base)
-    below, above = values.get("options"), changes.get("options")
-    if isinstance(below, dict) and isinstance(above, Mapping):
-        owned = {name for table in above.values() if isinstance(table, Mapping) for name in table}
-        values["options"] = {name: value for name, value in below.items() if name not in owned}
+    if isinstance(options := values.get("options"), dict):
+        outdated = set()
+        if isinstance(tables := changes.get("options"), Mapping):
+            # A bare option would win over the same one under its owner's name.
+            outdated = {name for table in tables.values() if isinstance(table, Mapping) for name in table}
+        before, after = base.get("neighborhoods"), changes.get("neighborhoods")
+        if isinstance(before, list | tuple) and isinstance(after, list | tuple):
+            outdated |= {name for name in options if name in before and name not in after}
+        values["options"] = {name: value for name, value in options.items() if name not in outdated}
     return merged(values, changes)

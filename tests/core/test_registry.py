@@ -73,7 +73,8 @@ def test_two_problems_may_use_one_name(install):
 @pytest.mark.parametrize(
     ("kind", "name", "message"),
     [
-        (Problem, "LineUp", r"did you mean 'lineup'\?$"),
+        (Problem, "LineUp", "did you mean 'lineup'"),
+        (Problem, "lineups", "rkgrasp-lineups"),  # as tsp is near ssp, and still another problem
         (Problem, "tsp", "rkgrasp-tsp"),
         (Problem, "data/a.tsp", "choose from lineup$"),
         (Decoder, "sort", "is for lineup and does not fit other"),

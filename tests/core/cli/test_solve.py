@@ -1,5 +1,6 @@
 import json
 import re
+import sys
 import tempfile
 from pathlib import Path
 
@@ -179,3 +180,20 @@ def test_the_traceback_is_there_on_request(solve, monkeypatch):
 )
 def test_progress_follows_the_nearer_limit(limits, cost, line):
     assert describe(Progress(2.0, 3_000_000, cost, lambda: None), RunConfig(**limits)) == line
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs forked workers")
+def test_a_fault_in_a_worker_process_shows_no_traceback(solve, install):
+    source = """
+import os
+parent = os.getpid()
+def improve(keys, cost):
+    return cost if os.getpid() == parent else 1 / 0
+@hookimpl
+def rkgrasp_neighborhoods():
+    return [Neighborhood(name="bad", summary="", build=lambda worker, options: improve)]
+"""
+    install("rkgrasp-bad", source)
+    status, _, err = solve("--neighborhood bad --workers 2")
+    assert (status, len(err.splitlines())) == (1, 1)
+    assert "ZeroDivisionError" in err

@@ -90,3 +90,10 @@ def test_an_instance_in_memory_replaces_the_configs_file(weights):
     earlier = solve("lineup", weights, max_evaluations=50, workers=1)
     result = solve(instance=Instance([5]), config=earlier.config)
     assert (result.cost, result.instance, result.config.instance) == (5, None, None)
+
+
+def test_a_neighborhood_that_is_left_out_takes_its_options_along(weights):
+    earlier = solve("lineup", weights, preset="paper", options={"order": 3}, max_evaluations=5, workers=1)
+    options = solve(config=earlier.config, neighborhoods=["farey-rk"]).config.options
+    assert "grid" not in options
+    assert options["farey-rk"] == {"order": 3}
