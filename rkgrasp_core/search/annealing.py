@@ -1,57 +1,134 @@
-"""A walk over sampled moves."""
+"""The sampled moves as one neighborhood of RVND: a walk that cools, and returns the best that it met."""
 
 import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from rkgrasp_core.compiled import Walk, below, copy_keys, evaluate, kernel, stopped
 from rkgrasp_core.compiled.bridge import move_entry
-from rkgrasp_core.compiled.data import Stored, own_copy
-from rkgrasp_core.compiled.pointers import call
-from rkgrasp_core.compiled.walk import keep, may_differ, new_walk, place_at, segment_of, undo
+from rkgrasp_core.compiled.data import Stored, own_copy, private_array
+from rkgrasp_core.compiled.walk import new_walk, place_at
 from rkgrasp_core.components import Keys, Move, Segment
-from rkgrasp_core.search.worker import SearchWorker
+from rkgrasp_core.errors import PluginError
+from rkgrasp_core.search.ladder import Ladder, rung_near, temperature
+from rkgrasp_core.search.metropolis import STATE, metropolis
+from rkgrasp_core.search.wheels import new_wheels
+from rkgrasp_core.search.worker import SearchWorker, Tally
+
+BLOCKS = 128
+"""A call's effort is split into this many blocks, the unit in which churn is measured."""
+DESCENTS = 4
+"""After each cooling, RVND gets at most this many plain descents. Real keys would improve for ever."""
+SHIFT = [1.0, 0.55]
 
 
 class Annealing:
-    def __init__(self, worker: SearchWorker, moves: Mapping[str, Sequence[Move]]) -> None:
+    def __init__(self, worker: SearchWorker, neighborhoods: Mapping[str, Sequence[Move]]) -> None:
         self.worker = worker
-        segments = [s for s in worker.decoding.segments if s.size] or [Segment("unknown", worker.n_keys)]
-        self.walk = Stored(new_walk(worker.search, segments))
-        flat = [move for each in moves.values() for move in each]
-        self.data = [Stored(own_copy(move.data)) for move in flat]
-        self.entries = [
-            move_entry(m.propose, self.walk.type, d.type) for m, d in zip(flat, self.data, strict=True)
-        ]
-        self.table = np.array(
-            [(e.address, d.address) for e, d in zip(self.entries, self.data, strict=True)], np.uintp
-        )
+        self._names = [name for name, moves in neighborhoods.items() for _ in moves]
+        moves = [move for moves in neighborhoods.values() for move in moves]
+        segments = [segment for segment in worker.decoding.segments if segment.size]
+        segments = segments or [Segment("unknown", worker.n_keys)]  # type: ignore[arg-type]
+        self._walk = Stored(new_walk(worker.search, segments))
+        self._compiled: list[object] = []  # keeps alive what the wheels point to
+
+        def addresses(index: int) -> tuple[int, int]:
+            data = Stored(own_copy(moves[index].data))
+            entry = move_entry(moves[index].propose, self._walk.type, data.type)
+            self._compiled += [entry, data]
+            return entry.address, data.address
+
+        self._wheels = new_wheels(segments, moves, addresses)
+        self._state = private_array(1, STATE)[0]
+        self._state["infeasible_from"], self._state["failed_move"] = worker.decoding.infeasible_from, -1
+        self._ladder = Ladder(worker.n_keys)
+        self._longest = 0
+        self._heat, self._descents = 0.0, math.inf
+
+    def reheat(self, heat: float) -> None:
+        """Let the next call cool: from the top of the useful range at 1, from lower below 1, not at all at 0."""
+        self._heat, self._descents = heat, DESCENTS
 
     def __call__(self, keys: Keys, cost: float) -> float:
-        return descend(self.walk.value, self.walk.address, self.table, keys, cost, self.worker.effort)
-
-
-@kernel
-def descend(walk: Walk, address: int, table: np.ndarray, keys: Keys, cost: float, steps: int) -> float:
-    search = walk.search
-    place_at(walk, keys)
-    for _ in range(steps):
-        if stopped(search):
-            break
-        key, move = below(search, len(keys)), below(search, len(table))
-        segment = segment_of(walk, key)
-        call(
-            table[move, 0],
-            address,
-            key << 32 | segment.start + below(search, segment.stop - segment.start),
-            table[move, 1],
-        )
-        new_cost = evaluate(search, walk.trial) if may_differ(walk) else math.nan
-        if new_cost <= cost:
-            keep(walk)
-            cost = new_cost
+        heat, self._heat = self._heat, 0.0
+        if not len(self._wheels.arms) or not (heat or self._descents):
+            return cost
+        effort = self.worker.effort
+        self._best, self._end = keys, self.worker.pace.spent + effort
+        self._block = max(4, effort // BLOCKS)
+        place_at(self._walk.value, keys)
+        self._state["cost"] = self._state["best_cost"] = cost
+        if not heat:
+            self._descents -= 1
+            self._stay(0.0, 1, min(effort, max(self._block, min(4 * len(keys), 8 * self._block))))
+        elif self._ladder:
+            self._cool(heat)
         else:
-            undo(walk)
-    copy_keys(walk.keys, keys)
-    return cost
+            self._survey()
+        self._tally()
+        return float(self._state["best_cost"])
+
+    def _survey(self) -> None:
+        """The first cooling: from the mean cost increase of a move down to where the walk freezes."""
+        state = self._state
+        state["rise"] = state["rises"] = 0
+        while state["rises"] < 8 and self._left() > 0 and self._stay(0.0, 1, self._block):
+            pass
+        if not state["rises"]:
+            return  # nothing feasible yet, or one plateau: there is no scale to go by
+        rung, frozen = rung_near(state["rise"] / state["rises"]) + 2, 0
+        while frozen < 3 and rung > -2000 and self._left() > 0 and not self.worker.stopped:
+            state["climbs"] = 0
+            churn = self._rung(rung, 4.5 * self._block)
+            frozen = frozen + 1 if state["climbs"] <= self._block / 500 else 0
+            rung -= 1 if churn > 0.5 or frozen else 2 if churn > 0.05 else 4
+        self._longest = self.worker.effort
+
+    def _cool(self, heat: float) -> None:
+        # A slower walk stays fluid to a lower temperature than the faster ones on which churn was measured.
+        slower = math.log2(self.worker.effort / self._longest)
+        colder = round(SHIFT[0] + SHIFT[1] * min(max(slower, 0), 5))
+        self._longest = max(self._longest, self.worker.effort)
+        rest = 1.0
+        for rung, share in self._ladder.plan(heat):
+            self._rung(rung - colder, (self._left() - 6 * self._block) * share / max(rest, share))
+            rest -= share
+        for further in (1, 3):
+            self._stay(temperature(rung - colder - further), 2, self._block)
+
+    def _rung(self, rung: int, evaluations: float) -> float:
+        """Settle at a rung for part of a block, stay for the rest of `evaluations`, and return the churn."""
+        blocks = max(0, int(evaluations / self._block - 0.5))
+        self._stay(temperature(rung), 1, max(1, int(evaluations) - blocks * self._block))
+        means = self._stay(temperature(rung), blocks, self._block)
+        feasible = [mean for mean in means if mean < self.worker.decoding.infeasible_from]
+        return self._ladder.note(rung, feasible, self._block)
+
+    def _stay(self, heat: float, blocks: int, block: int) -> list[float]:
+        """Walk at one temperature. Returns the blocks' mean costs, or none if no move could be decoded."""
+        means, spent, state = np.empty(blocks), self.worker.pace.spent, self._state
+        if heat:
+            state["recent_gain"] = 0
+        metropolis(self._walk.value, self._walk.address, self._wheels, state, self._best, heat, block, means)
+        if state["failed_move"] >= 0:
+            name = self._names[state["failed_move"]]
+            raise PluginError(
+                f"a move of neighborhood {name!r} raised an exception; `rkgrasp conform` shows it"
+            )
+        return means.tolist() if self.worker.pace.spent > spent else []
+
+    def _left(self) -> float:
+        """The evaluations that this call may still spend. By the clock, the forecast can shrink."""
+        return min(self._end, self.worker.pace.total) - self.worker.pace.spent
+
+    def _tally(self) -> None:
+        arms = self._wheels.arms[self._wheels.bounds[1] :]
+        totals = {name: Tally() for name in self._names}
+        for move, evaluations, improvements, gain in arms[
+            ["move", "evaluations", "improvements", "gain"]
+        ].tolist():
+            tally = totals[self._names[move]]
+            tally.evaluations += evaluations
+            tally.improvements += improvements
+            tally.gain += gain
+        self.worker.tallies.update(totals)

@@ -35,7 +35,7 @@ class Grasp:
             while schedule.goes_on() and not worker.stopped:
                 record = worker.best_cost
                 keys = current.copy()
-                cost = self.construct(keys, current_cost, schedule.keys_to_unfix())
+                cost = self.construct(keys, current_cost, schedule.prepare())
                 cost = self.local_search(keys, cost)
                 worker.pool.add(cost, keys)
                 worker.exchange()

@@ -31,7 +31,8 @@ class GridSchedule:
     def goes_on(self) -> bool:
         return self.worker.step >= self.worker.config.grasp.last_step
 
-    def keys_to_unfix(self) -> int:
+    def prepare(self) -> int:
+        """How many keys the coming iteration constructs anew."""
         return self.worker.n_keys
 
     def advance(self, cost: float, current_cost: float, record: float) -> None:

@@ -8,8 +8,8 @@ from rkgrasp_core.search.annealing import Annealing
 from rkgrasp_core.search.worker import SearchWorker
 
 SAMPLED = "sampled moves"
-SIDE_SHARE = 1 / 64
-"""Beside a problem's own neighborhoods, the share of the effort that each other one gets."""
+LEAST_SHARE = 1 / 64
+"""A problem's own neighborhoods have first call on the effort. The others get what is left, or this."""
 
 
 class LocalSearch:
@@ -24,10 +24,12 @@ class LocalSearch:
         self.worker = worker
         self.descents = {name: built for name, built in neighborhoods.items() if callable(built)}
         self.specialists = specialists & self.descents.keys()
+        self.side_share = LEAST_SHARE if self.specialists else 1.0
         moves = {name: built for name, built in neighborhoods.items() if not callable(built)}
         self.annealing = Annealing(worker, moves) if moves else None
         if self.annealing:
             self.descents[SAMPLED] = self.annealing
+        self._specialists_spent = 0
 
     def rehearse(self, keys: Keys, cost: float) -> None:
         for name in self.descents:
@@ -35,20 +37,22 @@ class LocalSearch:
         self.worker.tallies.clear()
 
     def __call__(self, keys: Keys, cost: float) -> float:
-        untried = list(self.descents)
+        untried, self._specialists_spent = list(self.descents), 0
         while untried and not self.worker.stopped:
             name = untried.pop(int(self.worker.uniform() * len(untried)))
             new_cost = self._descend(name, keys, cost)
             if new_cost < cost and self.worker.config.local_search == "rvnd":
                 untried = list(self.descents)
             cost = new_cost
+        if self.specialists:
+            self.side_share = max(LEAST_SHARE, 1 - 8 * self._specialists_spent / self.worker.effort)
         return cost
 
     def _descend(self, name: str, keys: Keys, cost: float) -> float:
         worker = self.worker
         spent, effort = worker.pace.spent, worker.effort
-        if self.specialists and name not in self.specialists:
-            worker.effort = max(1, int(effort * SIDE_SHARE))
+        if name not in self.specialists:
+            worker.effort = max(1, int(effort * self.side_share))
         try:
             new_cost = float(self.descents[name](keys, cost))
         except RKGraspError:
@@ -56,6 +60,8 @@ class LocalSearch:
         except Exception as error:
             raise PluginError(f"neighborhood {name!r} failed: {type(error).__name__}: {error}") from error
         worker.effort = effort
+        if name in self.specialists:
+            self._specialists_spent += worker.pace.spent - spent
         if name != SAMPLED:
             worker.tally(name, worker.pace.spent - spent, cost, new_cost)
         return new_cost

@@ -1,0 +1,130 @@
+"""The inner loop of the sampled moves: propose, decode, keep or undo, and reward what paid."""
+
+import math
+
+import numpy as np
+
+from rkgrasp_core.compiled.cache import inlined, kernel
+from rkgrasp_core.compiled.keys import copy_keys
+from rkgrasp_core.compiled.pointers import call
+from rkgrasp_core.compiled.search import evaluate, random_bits, stopped, uniform
+from rkgrasp_core.compiled.walk import Walk, keep, may_differ, undo
+from rkgrasp_core.components import Keys
+from rkgrasp_core.search.wheels import PARTNERS, SLOTS, Partner, Wheels, reweigh
+
+STATE = np.dtype(
+    [
+        ("cost", np.float64),
+        ("best_cost", np.float64),
+        ("infeasible_from", np.float64),
+        ("rise", np.float64),  # the sum of the feasible cost increases proposed,
+        ("rises", np.float64),  # their number,
+        ("climbs", np.float64),  # and how many were accepted
+        ("recent_gain", np.float64),  # stands in for the temperature at zero
+        ("proposals", np.int64),
+        ("failed_move", np.int64),
+    ],
+    align=True,
+)
+
+REWEIGH_EVERY = 512
+ROUNDING = 1e-13
+"""Costs that differ by less than this share are one cost, summed in another order."""
+
+
+@kernel(_nrt=False)
+def metropolis(
+    walk: Walk,
+    walk_address: int,
+    wheels: Wheels,
+    state: np.record,
+    best: Keys,
+    temperature: float,
+    block: int,
+    means: np.ndarray,
+) -> None:
+    """Walk at one temperature for `len(means)` blocks of evaluations, and note each block's mean cost."""
+    search, arms, slots, cost = walk.search, wheels.arms, wheels.slots, state.cost
+    for index in range(len(means)):
+        total, steps = 0.0, 0
+        for _ in range(8 * block):  # a bound, in case the moves find little to change
+            if steps == block or stopped(search):
+                break
+            if state.proposals % REWEIGH_EVERY == 0:
+                for wheel in range(len(slots)):
+                    reweigh(
+                        arms, wheels.bounds[wheel], wheels.bounds[wheel + 1], slots[wheel], uniform(search)
+                    )
+            state.proposals += 1
+
+            bits = np.int64(random_bits(search) >> np.uint64(1))  # one draw serves several small choices
+            zone = arms[slots[0, bits & (SLOTS - 1)]]
+            arm = arms[slots[np.uint64(zone.wheel), bits >> 8 & (SLOTS - 1)]]
+            rank = wheels.ranks[np.uint64(zone.start + ((bits >> 31) * (zone.stop - zone.start) >> 32))]
+            key, memory = walk.order[np.uint64(rank)], bits >> 16 & (PARTNERS - 1)
+            if arm.partner == Partner.REMEMBERED:
+                partner = np.int64(wheels.partners[np.uint64(key), memory])
+            else:
+                partner = _partner(walk, key, rank, arm.partner, bits >> 19)
+            if math.isnan(call(arm.function, walk_address, key << 32 | partner, arm.data)):
+                state.failed_move = arm.move
+                return
+            if not may_differ(walk):
+                undo(walk)
+                arm.tries += 0.1
+                continue
+
+            new_cost = evaluate(search, walk.trial)
+            change = new_cost - cost
+            arm.tries += 1
+            zone.tries += 1
+            arm.evaluations += 1
+            steps += 1
+            total += cost
+            tie = new_cost == cost or abs(change) < ROUNDING * abs(cost)
+            if change > 0 and not tie:
+                if new_cost < state.infeasible_from:
+                    state.rise += change
+                    state.rises += 1
+                if change >= 16 * temperature or uniform(search) >= math.exp(-change / temperature):
+                    undo(walk)
+                    continue
+                state.climbs += 1
+            keep(walk)
+            cost = new_cost
+            if tie:
+                continue
+
+            # What pays is motion: accepted changes of the temperature's own size, up or down.
+            if temperature == 0 and change > -math.inf:
+                state.recent_gain += (-change - state.recent_gain) / 8
+            reward = min(abs(change) / max(temperature, state.recent_gain, 1e-300), 2.0)
+            arm.reward += reward * reward
+            zone.reward += reward * reward
+            if arm.partner < Partner.REMEMBERED:
+                wheels.partners[np.uint64(key), memory] = partner
+                wheels.partners[np.uint64(partner), bits >> 22 & (PARTNERS - 1)] = key
+            if cost < state.best_cost:
+                arm.improvements += 1
+                arm.gain += state.best_cost - cost if state.best_cost < state.infeasible_from else 0.0
+                state.best_cost = cost
+                copy_keys(walk.keys, best)
+        means[index] = total / steps if steps else cost
+    state.cost = cost
+    if cost <= state.best_cost:  # of equal solutions, the latest has crossed the most plateau
+        state.best_cost = cost
+        copy_keys(walk.keys, best)
+
+
+@inlined
+def _partner(walk: Walk, key: int, rank: int, way: int, bits: int) -> int:
+    if way == Partner.NONE:
+        return key
+    segment = walk.segments[np.uint64(walk.segment_index[np.uint64(key)])]
+    draw = uniform(walk.search)
+    if way == Partner.ANY:
+        return segment.start + int(draw * (segment.stop - segment.start))
+    offset = 1 + int(draw * (2 << (bits & 3)))  # up to 2, 4, 8 or 16 places away
+    place = (rank if way == Partner.NEAR_IN_RANK else key) + (offset if bits & 4 else -offset)
+    place = min(max(place, segment.start), segment.stop - 1)
+    return walk.order[np.uint64(place)] if way == Partner.NEAR_IN_RANK else place
