@@ -15,9 +15,9 @@ from pathlib import Path
 from statistics import fmean, geometric_mean
 
 from elkai import _elkai  # the public classes take neither a seed nor an optimum to stop at
+from rkgrasp_tsp.evaluator import evaluate
 
 from rkgrasp_core import read_instance, solve
-from rkgrasp_tsp.evaluator import evaluate
 
 Run = tuple[float, float]
 """Seconds and cost."""

@@ -6,6 +6,7 @@ whenever a tuple of arrays is passed on. Leaving out the wrappers halves the tim
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from rkgrasp_core.compiled import kernel
@@ -18,6 +19,9 @@ helper = kernel(**_LEAN, forceinline=False, no_cpython_wrapper=True)
 """For one that only compiled code may call."""
 inlined = kernel(**_LEAN, forceinline=True, no_cpython_wrapper=True)
 """For a small helper."""
+
+wide: Any = np.int64
+"""Widens a node or a constant, so that the helpers that take it compile for one type only."""
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:

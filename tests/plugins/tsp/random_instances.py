@@ -1,6 +1,5 @@
 import numpy as np
 from hypothesis import strategies as st
-
 from rkgrasp_tsp import Instance
 from rkgrasp_tsp.instance import TSPLIB_METRICS
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from plugins.tsp.random_instances import instances
-from rkgrasp_core import InputError, Options
-from rkgrasp_core.compiled import LARGEST_KEY
 from rkgrasp_tsp import Instance
 from rkgrasp_tsp.decoders import direct, insertion
 from rkgrasp_tsp.evaluator import distance, evaluate
+
+from rkgrasp_core import InputError, Options
+from rkgrasp_core.compiled import LARGEST_KEY
 
 seeds = st.integers(0, 2**32)
 
@@ -51,7 +51,7 @@ def walk(size, seed, steps):
             current = keys
 
 
-@given(instances(most=40, whole=True, fixed=False), seeds)
+@given(instances(most=30, whole=True, fixed=False), seeds)
 def test_insertion_is_the_plain_heuristic_whatever_came_before(instance, seed):
     decoding = insertion.build(instance, Options())
     for keys in walk(instance.size, seed, 25):

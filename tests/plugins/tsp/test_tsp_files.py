@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from plugins.tsp.random_instances import instances
-from rkgrasp_core import Infeasible, InputError, Options, read_instance
-from rkgrasp_core.text import Text
 from rkgrasp_tsp import Instance, formats, picture
 from rkgrasp_tsp.evaluator import distance, evaluate
 from rkgrasp_tsp.readers import sections, table, tsplib
+
+from rkgrasp_core import Infeasible, InputError, Options, read_instance
+from rkgrasp_core.text import Text
 
 SAMPLES = sorted((Path(__file__).parents[3] / "plugins/tsp/samples").iterdir())
 POINTS = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\n"
@@ -91,7 +91,7 @@ def test_cities_listed_out_of_order_keep_their_numbers():
         (",a,b,c\na,-,1.5,2\nb,1.5,inf,3\nc,2,3,", "abc"),
         ("a,b,c\n0,1.5,2\n1.5,0,3\n2,3,0", "abc"),
         ("a,0,1.5,2\nb,1.5,0,3\nc,2,3,0", "abc"),
-        ("km;c;a;b\na;2;0;1,5\nb;3;1,5;0\nc;0;2;3", "abc"),
+        ("km;C;A;B\na;2;0;1,5\nb;3;1,5;0\nc;0;2;3", "abc"),
         (",0,1,2\n0,0,1.5,2\n1,1.5,0,3\n2,2,3,0", "012"),
         (",x,y,z\nx,0,1.5,2\ny,1.5,0,3\nz,2,3,0", "xyz"),
         (",a,b,c\na,0\nb,1.5,0\nc,2,3,0", "abc"),
@@ -130,6 +130,7 @@ def test_csv_points_are_not_rounded():
         (EXPLICIT.format("UPPER_ROW", "1 2 3 4 5"), "line 5: the data ends"),
         (EXPLICIT.format("UPPER_ROW", "1 2 3 4 5 6 7"), "line 5: data is left over"),
         ("name,x,y\na,0,0\na,1,1\nb,2,2", "line 3: .* already on line 2"),
+        ("name,x,y\na,1,0\nb,1,1\nTotal,2,1", "line 4: this row seems to hold totals"),
         ("lat,lon\n100,0", "line 2: .* at most 90"),
         ("1,2\n3,4\n5,6\n7,8", "no square distance matrix"),
         ("1,2\n3,4\n5,6", "no square distance matrix"),

@@ -5,12 +5,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from plugins.tsp.random_instances import instances
-from rkgrasp_core import Infeasible, InputError, solve
-from rkgrasp_core.compiled.search import SEARCH
 from rkgrasp_tsp import Instance
 from rkgrasp_tsp.evaluator import evaluate
+from rkgrasp_tsp.neighborhoods.assignment import reduced_costs
 from rkgrasp_tsp.neighborhoods.crossover import cross, list_nodes, new_population, new_workspace, set_member
 from rkgrasp_tsp.neighborhoods.descent import descend, new_chain
 from rkgrasp_tsp.neighborhoods.graph import cities_from, graph_of
@@ -18,6 +16,9 @@ from rkgrasp_tsp.neighborhoods.greedy import greedy_tour
 from rkgrasp_tsp.neighborhoods.kicks import _kick_and_descend
 from rkgrasp_tsp.neighborhoods.nearest import near_points
 from rkgrasp_tsp.neighborhoods.tour import load, new_tour
+
+from rkgrasp_core import Infeasible, InputError, solve
+from rkgrasp_core.compiled.search import SEARCH
 
 
 def new_search():
@@ -58,12 +59,14 @@ def test_children_are_tours_of_the_stated_length(instance):
     for member in range(4):
         set_member(graph, population, member, greedy_tour(search, graph, noise=50))
     before = population.lengths.copy()
+    list_nodes(population.links[0], space.order)
+    shift = cost_of(instance, space.order) - before[0]  # of reduced costs
     cross(search, graph, population, space, np.array(list(permutations(range(4), 2))))
     assert (population.lengths <= before).all()
     recounted = new_population(4, size)
     for member in range(4):
         list_nodes(population.links[member], space.order)
-        assert cost_of(instance, space.order) == population.lengths[member]
+        assert cost_of(instance, space.order) == population.lengths[member] + shift
         set_member(graph, recounted, member, space.order)
     assert np.array_equal(population.counts, recounted.counts)
 
@@ -79,6 +82,14 @@ def test_the_tree_finds_the_nearest_point_overall_and_by_quadrant(size, seed):
         quadrants = [(x > 0) & (y >= 0), (x <= 0) & (y > 0), (x < 0) & (y <= 0), (x >= 0) & (y < 0)]
         for other, inside in zip(found[3:], quadrants, strict=True):
             assert (inside[other] and gaps[other] == gaps[inside].min()) if inside.any() else other == -1
+
+
+@given(st.integers(2, 6), st.integers(0, 2**32))
+def test_the_cheapest_assignment_has_no_reduced_cost(size, seed):
+    reduced = reduced_costs(np.random.default_rng(seed).integers(-9, 30, (size, size)))
+    np.fill_diagonal(reduced, 1000)
+    assert reduced.min() == 0
+    assert min(reduced[range(size), columns].sum() for columns in permutations(range(size))) == 0
 
 
 @settings(max_examples=30)
@@ -106,6 +117,10 @@ def test_points_on_a_circle_at_any_scale(size, scale):
     angles = np.random.default_rng(0).permutation(size) * 2 * np.pi / size
     instance = Instance(points=scale * np.stack([np.cos(angles), np.sin(angles)], axis=1))
     assert run(instance, max_evaluations=500).cost / scale == pytest.approx(2 * size * np.sin(np.pi / size))
+
+
+def test_one_city_in_a_matrix():
+    assert run(Instance(distances=[[7]]), max_evaluations=5000).cost == 0
 
 
 def test_forbidden_edges_leave_the_others_their_digits():

@@ -142,8 +142,8 @@ def cost(keys: Keys, data: Data) -> float:
     if _differences(keys, new.keys) < _differences(keys, old.keys):
         old, new = new, old
     for rank in range(len(keys)):
-        city = np.uint32(data.ranking.order[rank])
-        new.order[rank], new.rank[city] = city, rank
+        new.order[rank] = data.ranking.order[rank]
+        new.rank[new.order[rank]] = rank
     for city in range(len(keys)):
         new.keys[city], data.edges.bound[city] = keys[city], old.score[city]
     _insert_all(data.weights, old, new, data.edges)

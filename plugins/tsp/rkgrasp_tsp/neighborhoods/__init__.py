@@ -5,5 +5,6 @@ kicks, evolution    chained Lin-Kernighan on one tour, and a population of tours
 crossover           edge assembly
 descent, greedy     Lin and Kernighan's descent, and first tours
 tour                a tour under reversals
-graph, nearest      lengths, fixed edges and candidate edges
+graph               lengths, fixed edges and candidate edges
+nearest, assignment the sources of candidates, for points and for asymmetric costs
 """

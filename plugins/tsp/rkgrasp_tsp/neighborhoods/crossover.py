@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rkgrasp_core.compiled import Search, below
-from rkgrasp_tsp.kernels import entry, helper, inlined
+from rkgrasp_tsp.kernels import entry, helper, inlined, wide
 from rkgrasp_tsp.neighborhoods.graph import FORBIDDEN, NONE, Graph, Integers, Nodes, is_fixed, length
 
 CHILDREN = 30
@@ -125,8 +125,8 @@ def cross(search: Search, graph: Graph, population: Population, space: Workspace
             )
             count = space.counters[CHANGES]
             if gain > 0:
-                loss = -_recount(population, space.changes, count, np.int64(1))
-                _recount(population, space.changes, count, np.int64(-1))
+                loss = -_recount(population, space.changes, count, wide(1))
+                _recount(population, space.changes, count, wide(-1))
                 merit = gain / max(loss, 1e-9)
                 if merit > best_merit:
                     best_merit, best_gain, best_count = merit, gain, count
@@ -139,7 +139,7 @@ def cross(search: Search, graph: Graph, population: Population, space: Workspace
         changes = space.best_changes
         for change in range(best_count):
             _replace(links, changes[change, 0], changes[change, 1], changes[change, 2])
-        _recount(population, changes, np.int64(best_count), np.int64(1))
+        _recount(population, changes, wide(best_count), wide(1))
         population.lengths[member] -= best_gain
     return space.counters[WORK]
 
@@ -187,8 +187,8 @@ def _make_child(graph: Graph, space: Workspace, links: Nodes, cycle: Nodes) -> i
     for index in range(0, len(cycle), 2):
         before, a, b, after = cycle[index - 1], cycle[index], cycle[index + 1], cycle[index + 2 - len(cycle)]
         gain += length(graph, a, b) - length(graph, b, after)
-        _change(space, links, np.int64(a), np.int64(b), np.int64(before))
-        _change(space, links, np.int64(b), np.int64(a), np.int64(after))
+        _change(space, links, wide(a), wide(b), wide(before))
+        _change(space, links, wide(b), wide(a), wide(after))
     cuts = len(cycle) // 2
     subtours = _find_subtours(space, links, cycle)
     for _ in range(subtours - 1):
@@ -226,7 +226,7 @@ def _find_subtours(space: Workspace, links: Nodes, cycle: Nodes) -> int:
     for start in range(cuts):
         if space.subtour_of[start] != NONE:
             continue
-        segment, node, previous = start, np.int64(space.order[(space.cuts[start] + 1) % size]), NONE
+        segment, node, previous = start, wide(space.order[(space.cuts[start] + 1) % size]), NONE
         space.sizes[count], space.starts[count] = 0, node
         while space.subtour_of[segment] == NONE:
             space.subtour_of[segment] = count
@@ -234,9 +234,9 @@ def _find_subtours(space: Workspace, links: Nodes, cycle: Nodes) -> int:
             nodes = last - first + 1 - (size if segment < cuts - 1 else 0)
             space.sizes[count] += nodes
             if nodes > 1 and node == space.order[first]:
-                node, previous = np.int64(space.order[last]), np.int64(space.order[last - 1])
+                node, previous = wide(space.order[last]), wide(space.order[last - 1])
             elif nodes > 1:
-                node, previous = np.int64(space.order[first]), np.int64(space.order[first + 1])
+                node, previous = wide(space.order[first]), wide(space.order[first + 1])
             node, previous = _onward(links, node, previous), node
             segment = _segment(space, cuts, node)
         count += 1
@@ -258,7 +258,7 @@ def _cheapest_join(
 ) -> tuple[int, int, int, int, int]:
     """The cost of replacing a–b on the subtour and c–d off it with a–c and b–d, and those four nodes."""
     space.counters[STAMP] += 1
-    stamp, node, previous = space.counters[STAMP], np.int64(start), NONE
+    stamp, node, previous = space.counters[STAMP], wide(start), NONE
     for place in range(size):
         space.stamps[node], space.path[place] = stamp, node
         node, previous = _onward(links, node, previous), node
@@ -266,15 +266,15 @@ def _cheapest_join(
     for everywhere in (False, True):  # a cluster may have no candidate edge that leaves it
         width = len(links) if everywhere else graph.candidates.shape[1]
         for place in range(size):
-            a = np.int64(space.path[place])
+            a = wide(space.path[place])
             space.counters[WORK] += 1 + width // 4
             for column in range(width):
-                c = column if everywhere else np.int64(graph.candidates[a, column])
+                c = column if everywhere else wide(graph.candidates[a, column])
                 if c == NONE or space.stamps[c] == stamp:
                     continue
                 space.counters[WORK] += 1
                 for sides in range(4):
-                    b, d = np.int64(links[a, sides % 2]), np.int64(links[c, sides // 2])
+                    b, d = wide(links[a, sides % 2]), wide(links[c, sides // 2])
                     cost = (
                         length(graph, a, c) + length(graph, b, d) - length(graph, a, b) - length(graph, c, d)
                     )
@@ -310,7 +310,7 @@ def _slot(population: Population, a: int, b: int) -> int:
 
 @inlined
 def _onward(links: Nodes, node: int, previous: int) -> int:
-    return np.int64(links[np.uint64(node), np.uint64(links[np.uint64(node), 0] == previous)])
+    return wide(links[np.uint64(node), np.uint64(links[np.uint64(node), 0] == previous)])
 
 
 @inlined

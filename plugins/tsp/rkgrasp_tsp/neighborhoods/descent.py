@@ -7,7 +7,7 @@ by removing t6–t1 again.
 
 import numpy as np
 
-from rkgrasp_tsp.kernels import entry, helper, inlined
+from rkgrasp_tsp.kernels import entry, helper, inlined, wide
 from rkgrasp_tsp.neighborhoods.graph import NONE, Graph, Integers, is_fixed, length
 from rkgrasp_tsp.neighborhoods.tour import (
     JOURNAL_SIZE,
@@ -87,7 +87,7 @@ def _best_step(
     best = (0, NONE, NONE, NONE, NONE)
     for first in range(graph.candidates.shape[1]):
         after_t3 = gain - graph.candidate_lengths[np.uint64(t2), first]
-        t3 = np.int64(graph.candidates[np.uint64(t2), first])
+        t3 = wide(graph.candidates[np.uint64(t2), first])
         if after_t3 <= 0 or t3 == NONE:
             break
         to_t3 = steps(tour, t2, t3, forward)
@@ -106,7 +106,7 @@ def _best_step(
             for second in range(graph.candidates.shape[1]):
                 tour.counters[WORK] += 1
                 after_t5 = after_t4 - graph.candidate_lengths[np.uint64(t4), second]
-                t5 = np.int64(graph.candidates[np.uint64(t4), second])
+                t5 = wide(graph.candidates[np.uint64(t4), second])
                 if after_t5 <= 0 or t5 == NONE:
                     break
                 is_inside = steps(tour, t2, t5, forward) < to_t3

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from rkgrasp_tsp.distances import GEO, HAVERSINE, MATRIX, Metric, distance, matrix_of, metric_of, whole_units
 from rkgrasp_tsp.instance import Instance
 from rkgrasp_tsp.kernels import entry, helper, inlined, read_only
+from rkgrasp_tsp.neighborhoods.assignment import reduced_costs
 from rkgrasp_tsp.neighborhoods.nearest import near_points
 
 Nodes = NDArray[np.int32]
@@ -21,11 +22,13 @@ Integers = NDArray[np.int64]
 NONE: Any = np.int64(-1)
 """Not a Python int, for which numba would compile each function that it is passed to again."""
 LONGEST = 2**42
-"""No edge is longer, so no sum of lengths overflows."""
+"""Distances are scaled to this at most, so that no sum of lengths overflows."""
 FORBIDDEN = 2**56
 NEAREST, PER_QUADRANT, CANDIDATES = 5, 1, 8
 TABULATED_CITIES = 1500
 """Up to here a matrix is faster than computing distances."""
+ASSIGNED_CITIES = 1000
+"""Up to here reduced costs, which can take cubic time, are quick enough."""
 
 
 class Graph(NamedTuple):
@@ -90,6 +93,8 @@ def _build(instance: Instance) -> Graph:
     matrix, scale = np.zeros((0, 0), np.int64), 1.0
     if metric.kind == MATRIX or size <= TABULATED_CITIES:
         matrix = whole_units(matrix_of(metric), instance.integral, LONGEST)
+        if not instance.symmetric and size <= ASSIGNED_CITIES:
+            matrix = reduced_costs(matrix)
     else:
         span = 30_000 if metric.kind in (GEO, HAVERSINE) else np.ptp(metric.table, axis=0).sum() + 1e-200
         scale = 1.0 if instance.integral and span < LONGEST else LONGEST / span
@@ -100,19 +105,20 @@ def _build(instance: Instance) -> Graph:
         near = _nearest_in_rows(matrix)
     else:
         near = np.concatenate([_nearest_in_rows(matrix.T) + size, _nearest_in_rows(matrix)])
-    near = np.sort(near.astype(np.int32), axis=1)
+    near.sort(axis=1)
     near[:, 1:][near[:, 1:] == near[:, :-1]] = NONE
     fixed = _fixed_partners(instance)
     near[(near == fixed[:, :1]) | (near == fixed[:, 1:])] = NONE
 
-    def graph(candidates: Nodes, lengths: Integers) -> Graph:
-        arrays = map(read_only, (fixed, candidates, lengths))
-        return Graph(size, not instance.symmetric, read_only(matrix), metric, float(scale), *arrays)
-
-    lengths = np.zeros(near.shape, np.int64)
-    _measure(graph(near.view(), lengths.view()), lengths)
+    candidates, lengths = read_only(near.astype(np.int32)), np.zeros(near.shape, np.int64)
+    directed, matrix, fixed = not instance.symmetric, read_only(matrix), read_only(fixed)
+    graph = Graph(size, directed, matrix, metric, float(scale), fixed, candidates, read_only(lengths.view()))
+    _measure(graph, lengths)
     order = lengths.argsort(axis=1, kind="stable")
-    return graph(np.take_along_axis(near, order, axis=1), np.take_along_axis(lengths, order, axis=1))
+    return graph._replace(
+        candidates=read_only(np.take_along_axis(candidates, order, axis=1)),
+        candidate_lengths=read_only(np.take_along_axis(lengths, order, axis=1)),
+    )
 
 
 def _in_space(metric: Metric) -> NDArray[np.float64]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from rkgrasp_core.compiled import Search, below
-from rkgrasp_tsp.kernels import entry, helper
+from rkgrasp_tsp.kernels import entry, helper, wide
 from rkgrasp_tsp.neighborhoods.descent import SLICE, descend, new_chain
 from rkgrasp_tsp.neighborhoods.graph import NONE, Graph, Integers, Nodes, is_fixed, length
 from rkgrasp_tsp.neighborhoods.tour import (
@@ -75,7 +75,7 @@ def _kick_and_descend(
         if _choose_cuts(search, graph, tour, cuts):
             gain = _double_bridge(graph, tour, cuts) + descend(graph, tour, chain, 4 * work_limit)
             if gain < 0:
-                undo(tour, np.int64(0))
+                undo(tour, wide(0))
             total += max(gain, 0)
     return total
 
@@ -87,7 +87,7 @@ def _choose_cuts(search: Search, graph: Graph, tour: Tour, cuts: Integers) -> bo
     for count in range(4):
         for _ in range(WALK):
             other = graph.candidates[node, below(search, graph.candidates.shape[1])]
-            node = np.int64(other) if other != NONE else neighbor(tour, node, 1)
+            node = wide(other) if other != NONE else neighbor(tour, node, 1)
         if is_fixed(graph, node, neighbor(tour, node, 1)):
             node = neighbor(tour, node, -1)
             if is_fixed(graph, node, neighbor(tour, node, 1)):
@@ -103,8 +103,8 @@ def _choose_cuts(search: Search, graph: Graph, tour: Tour, cuts: Integers) -> bo
 @helper
 def _double_bridge(graph: Graph, tour: Tour, cuts: Integers) -> int:
     """Turn the paths A B C D into A D C B, which no chain of steps undoes. Returns the gain."""
-    a, b = np.int64(tour.order[cuts[0]]), np.int64(tour.order[cuts[1]])
-    c, d = np.int64(tour.order[cuts[2]]), np.int64(tour.order[cuts[3]])
+    a, b = wide(tour.order[cuts[0]]), wide(tour.order[cuts[1]])
+    c, d = wide(tour.order[cuts[2]]), wide(tour.order[cuts[3]])
     after_a, after_b = neighbor(tour, a, 1), neighbor(tour, b, 1)
     after_c, after_d = neighbor(tour, c, 1), neighbor(tour, d, 1)
     exchange(tour, a, after_a, d, after_d)

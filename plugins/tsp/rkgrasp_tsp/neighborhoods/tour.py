@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rkgrasp_tsp.kernels import helper, inlined
+from rkgrasp_tsp.kernels import helper, inlined, wide
 from rkgrasp_tsp.neighborhoods.graph import Integers, Nodes
 
 QUEUE_START, QUEUE_SIZE, REVERSALS, WORK = range(4)
@@ -42,7 +42,7 @@ def neighbor(tour: Tour, node: int, direction: int) -> int:
     """The node that follows, in the `direction` +1 or −1."""
     size = len(tour.order)
     place = tour.position[np.uint64(node)] + direction
-    return np.int64(tour.order[np.uint64(size - 1 if place < 0 else 0 if place == size else place)])
+    return wide(tour.order[np.uint64(size - 1 if place < 0 else 0 if place == size else place)])
 
 
 @inlined
@@ -57,9 +57,9 @@ def exchange(tour: Tour, a: int, b: int, c: int, d: int) -> None:
     """Replace the edges a–b and c–d, which point the same way, with a–c and b–d."""
     if neighbor(tour, a, 1) != b:
         a, b, c, d = d, c, b, a
-    first, size = np.int64(tour.position[b]), steps(tour, b, c, 1) + 1
+    first, size = wide(tour.position[b]), steps(tour, b, c, 1) + 1
     if 2 * size > len(tour.order):
-        first, size = np.int64(tour.position[d]), len(tour.order) - size
+        first, size = wide(tour.position[d]), len(tour.order) - size
     row = tour.counters[REVERSALS]
     tour.journal[row, 0], tour.journal[row, 1] = first, size
     tour.counters[REVERSALS] += 1
@@ -100,7 +100,7 @@ def enqueue(tour: Tour, node: int) -> None:
 
 @inlined
 def dequeue(tour: Tour) -> int:
-    node = np.int64(tour.queue[tour.counters[QUEUE_START]])
+    node = wide(tour.queue[tour.counters[QUEUE_START]])
     tour.counters[QUEUE_START] = (tour.counters[QUEUE_START] + 1) % len(tour.queue)
     tour.counters[QUEUE_SIZE] -= 1
     tour.queued[node] = False

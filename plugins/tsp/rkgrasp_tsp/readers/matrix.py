@@ -29,6 +29,9 @@ def read(text: Text, table: Table) -> Instance:
     if table.header:
         above = [table.header.cell(column) for column in columns]
         names = names or above
+        if sorted(above) != sorted(names):  # a header is often in capitals
+            spelled = {name.casefold(): name for name in names}
+            above = [spelled.get(name.casefold(), name) for name in above]
         column_of = dict(zip(above, columns, strict=True))
         if missing := [name for name in names if name not in column_of or not name]:
             raise table.error(f"no column is headed {quoted(missing[0])}, as a row is", table.header)

@@ -6,6 +6,7 @@ from rkgrasp_tsp.instance import MAX_VALUE, Instance
 _X, _Y, _Z = ("x", "xcoord", "xcoordinate", "easting"), ("y", "ycoord", "ycoordinate", "northing"), ("z",)
 _LATITUDE, _LONGITUDE = ("latitude", "lat"), ("longitude", "lon", "long", "lng")
 _NAME = ("name", "city", "label", "place", "location", "site", "stop", "id", "node", "point")
+_TOTALS = {"total", "totals", "grand total", "sum", "average", "mean"}
 
 
 def with_header(table: Table) -> Table | None:
@@ -22,6 +23,8 @@ def read(table: Table) -> Instance:
     assert table.header is not None
     if not table.rows:
         raise table.error("no point follows the header", table.header)
+    if len(table.rows) > 1 and _TOTALS & {cell.casefold().rstrip(":") for cell in table.rows[-1].cells}:
+        raise table.error("this row seems to hold totals: remove it, or rename the city", table.rows[-1])
     plane = [column for names in (_X, _Y, _Z) if (column := table.column(*names)) is not None]
     latitude, longitude = table.column(*_LATITUDE), table.column(*_LONGITUDE)
     if latitude is None or longitude is None:
@@ -37,7 +40,7 @@ def read(table: Table) -> Instance:
 def _names(table: Table, coordinates: list[int]) -> list[str] | None:
     """The cells of a column that is headed like names, or else of the first that can be nothing else."""
     column = table.column(*_NAME)
-    if column is not None:
+    if column is not None and any(row.cell(column) for row in table.rows):
         return distinct_names(table, column)
     for column in range(table.width):
         cells = {row.cell(column) for row in table.rows} - {""}
