@@ -85,6 +85,8 @@ def _instances(suite: Suite, folder: Path) -> list[Instance]:
 def _seeded(suite: Suite, name: str, method: Method, instance: Instance, scale: float) -> Iterator[Run]:
     source, options = instance.source, method.settings.get("options", {})
     if instance.options:
+        if not isinstance(options.get("reader", {}), dict):
+            raise InputError("options.reader must be a table")
         options = options | {"reader": options.get("reader", {}) | instance.options}
     config, size, versions = preview(
         method.settings

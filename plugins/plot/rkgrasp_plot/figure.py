@@ -15,6 +15,7 @@ from rkgrasp_core.text import printable
 
 COLOR = "#2b6cb0"
 LONGEST_TITLE = 60
+SHORTEST_SECONDS = 1e-4
 STYLE: Any = {
     "text.parse_math": False,  # a name may hold dollar signs
     "text.usetex": False,
@@ -49,16 +50,17 @@ def figure_of(result: Result, problem: Problem, instance: Any) -> Figure:
 
 
 def _convergence(result: Result, axes: Axes) -> None:
-    axes.set(title=f"{result.evaluations:,} evaluations", xlabel="seconds", ylabel="best cost")
+    axes.set(xlabel="seconds", ylabel="best cost")
     axes.spines[["top", "right"]].set_visible(False)
     if not result.history:
         axes.set(xticks=[], yticks=[])
         return
     # On a logarithmic axis, since most of the gain comes in the first instants.
-    seconds = [max(point.seconds, 1e-6) for point in result.history]
+    seconds = [max(point.seconds, SHORTEST_SECONDS) for point in result.history]
     costs = [point.cost for point in result.history]
     axes.step([*seconds, max(result.seconds, seconds[-1])], [*costs, costs[-1]], where="post", color=COLOR)
-    axes.plot(seconds[-1], costs[-1], "o", color=COLOR, label=f"best after {seconds[-1]:.2g} s")
+    axes.plot(seconds[-1], costs[-1], "o", color=COLOR)
+    axes.set_title(f"best after {result.seconds_to_best:.3f} s of {result.seconds:.3f} s")
     axes.set_xscale("log")
     axes.set_xlim(seconds[0] / 3, 3 * max(result.seconds, seconds[-1]))
     plain = FuncFormatter(lambda value, _: f"{value:.10g}")
@@ -66,4 +68,3 @@ def _convergence(result: Result, axes: Axes) -> None:
     whole = all(float(cost).is_integer() for cost in costs)
     axes.yaxis.set(major_formatter=plain, major_locator=MaxNLocator(6, integer=whole, min_n_ticks=1))
     axes.grid(alpha=0.25)
-    axes.legend(frameon=False, loc="upper right")

@@ -1,0 +1,1 @@
+"""Run rkgrasp's studies and searches on a Dask cluster."""

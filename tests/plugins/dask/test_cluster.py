@@ -1,0 +1,198 @@
+"""A real scheduler and real workers, on loopback."""
+
+import contextlib
+import itertools
+import json
+import signal
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+from distributed import Client
+
+from plugins.bench import toy
+from rkgrasp_core import InputError, PluginError, read_instance, solve
+from rkgrasp_core.tools import Task, connect
+
+SAMPLE = Path(__file__).parents[3] / "plugins" / "ssp" / "samples" / "machine.txt"
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+class Cluster:
+    def __init__(self, folder, stack):
+        self.folder, self.stack, self.numbers = folder, stack, itertools.count()
+        self.environment = toy.installed(folder / "site")
+        self.file = folder / "scheduler.json"
+        # The scheduler has no toy plugin, and must not need one.
+        self.start(None, "distributed.cli.dask_scheduler", "--port", 0)
+        toy.eventually(lambda: self.file.exists() and self.file.read_text().endswith("}"))
+        self.address = json.loads(self.file.read_text())["address"]
+        self.client = stack.enter_context(Client(self.address, set_as_default=False, timeout=120))
+
+    def start(self, environment, module, *arguments):
+        home = self.folder / str(next(self.numbers))
+        home.mkdir()
+        arguments = (*arguments, *LOOPBACK, "--scheduler-file", self.file)
+        log = self.stack.enter_context((home / "log").open("w"))
+        return self.stack.enter_context(
+            toy.started(environment, module, *arguments, cwd=home, stdout=log, stderr=subprocess.STDOUT)
+        )
+
+    def add_worker(self, environment):
+        name = f"worker-{next(self.numbers)}"
+        options = ("--nthreads", 1, "--no-nanny", "--name", name, "--local-directory", self.folder)
+        worker = self.start(environment, "distributed.cli.dask_worker", *options)
+        toy.eventually(
+            lambda: name in [each["name"] for each in self.client.scheduler_info()["workers"].values()]
+        )
+        return worker
+
+    def kill(self, worker):
+        count = len(self.client.nthreads())
+        worker.kill()
+        toy.eventually(lambda: len(self.client.nthreads()) < count)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """It has two workers with one core each."""
+    with contextlib.ExitStack() as stack:
+        made = Cluster(tmp_path_factory.mktemp("cluster"), stack)
+        made.workers = [made.add_worker(made.environment) for _ in range(2)]
+        yield made
+
+
+def test_a_worker_dies_in_mid_suite_and_every_run_is_recorded_once_as_locally(cluster, tmp_path):
+    suite = toy.write_suite(tmp_path, ["", "", f"hold {tmp_path}", ""], seeds=[1, 2])
+    arguments = ["bench", suite, "--output", tmp_path / "remote", "--scheduler", cluster.address]
+    with toy.started(cluster.environment, "rkgrasp_core", *arguments) as study:
+        runner = toy.eventually(lambda: toy.held_processes(tmp_path))[0]
+        # From here on the workers have only what the study sends them.
+        files = {path: path.read_bytes() for path in tmp_path.glob("toy*.txt")}
+        for path in files:
+            path.unlink()
+        (victim,) = [
+            each for each in cluster.workers if psutil.Process(each.pid) in psutil.Process(runner).parents()
+        ]
+        cluster.kill(victim)
+        toy.eventually(lambda: toy.has_ended(runner))
+        cluster.workers.append(cluster.add_worker(cluster.environment))
+        (tmp_path / "go").touch()
+        _, messages = study.communicate(timeout=600)
+    assert study.returncode == 0, messages
+    assert messages.count("/8] ") == 8
+
+    for path, content in files.items():
+        path.write_bytes(content)
+    assert (
+        toy.rkgrasp(
+            cluster.environment, "bench", suite, "--output", tmp_path / "local", "--cores", 1
+        ).returncode
+        == 0
+    )
+    remote, local = (
+        [
+            (each["id"], each["cost"], each["result"]["keys"], each["result"]["config"])
+            for each in toy.records(tmp_path / name)
+        ]
+        for name in ("remote", "local")
+    )
+    assert remote == local
+    assert len({each[0] for each in remote}) == 8
+
+
+def test_a_worker_without_the_plugin_is_named(cluster, tmp_path):
+    bare = cluster.add_worker(None)
+    try:
+        done = toy.rkgrasp(
+            cluster.environment,
+            "bench",
+            toy.write_suite(tmp_path, [""]),
+            "--output",
+            tmp_path,
+            "--scheduler",
+            cluster.file,
+        )
+    finally:
+        cluster.kill(bare)
+    assert done.returncode == 1
+    assert "lacks rkgrasp-toy; install rkgrasp-toy 1.0 on every worker" in done.stderr
+    assert toy.records(tmp_path) == []
+
+
+def test_tasks_and_their_needs(cluster):
+    with connect(cluster.address) as connected:
+        assert connected.cores == 2
+        answers = dict(connected.run([Task(int, "5"), Task(int, "five")], {"rkgrasp-toy": "1.0"}))
+        assert (answers[0], type(answers[1])) == (5, ValueError)
+        with pytest.raises(PluginError, match=r"has rkgrasp-toy 1\.0, and this machine has 2\.0"):
+            list(connected.run([Task(int, "5")], {"rkgrasp-toy": "2.0"}))
+        with pytest.raises(InputError, match="--nthreads 2"):
+            list(connected.run([Task(int, "5", cores=2)], {}))
+
+
+def test_a_solve_keeps_to_its_budget_and_repeats(cluster):
+    seen = []
+    settings = {
+        "max_evaluations": 90_001,
+        "seed": 3,
+        "workers": 3,
+        "preset": "generic",
+        "scheduler": cluster.address,
+    }
+    first = solve("ssp", SAMPLE, callback=lambda result: seen.append(result.cost), **settings)
+    again = solve("ssp", read_instance("ssp", SAMPLE), **settings)
+    assert (first.evaluations, first.stopped_by, first.config.workers) == (90_001, "max_evaluations", 3)
+    assert (first.instance, first.config.seed) == (str(SAMPLE), 3)
+    assert first.keys.tolist() == again.keys.tolist()
+    assert [point[1:] for point in first.history] == [point[1:] for point in again.history]
+    assert seen == sorted(set(seen), reverse=True)
+    assert seen[-1] == first.cost == first.history[-1].cost
+    assert solve("ssp", SAMPLE, start=first.keys, max_evaluations=1, preset="generic").cost == first.cost
+
+    resumed = solve("ssp", SAMPLE, start=first, **settings | {"max_evaluations": 2, "seed": 4})
+    assert (resumed.cost, resumed.evaluations) == (first.cost, 2)
+
+
+@pytest.mark.parametrize(
+    ("settings", "stopped_by"),
+    [
+        ({"time_limit": 0.05}, "time_limit"),
+        ({"time_limit": 1e4, "target": 1e6}, "target"),
+        ({"max_evaluations": 160_000, "callback": lambda result: True}, "callback"),
+    ],
+)
+def test_a_solve_stops_for_each_reason(cluster, settings, stopped_by):
+    result = solve("ssp", SAMPLE, preset="generic", seed=1, scheduler=cluster.address, **settings)
+    assert (result.stopped_by, result.feasible, result.config.workers) == (stopped_by, True, 2)
+    assert "callback" not in settings or result.evaluations == 20_000
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_an_interrupted_solve_keeps_its_best(cluster, tmp_path):
+    output = tmp_path / "best.json"
+    arguments = ["solve", "ssp", SAMPLE, "--preset", "generic", "--time-limit", 8, "--output", output]
+    with toy.started(None, "rkgrasp_core", *arguments, "--scheduler", cluster.address) as search:
+        toy.eventually(output.exists)
+        search.send_signal(signal.SIGTERM)
+        _, messages = search.communicate(timeout=300)
+    assert (search.returncode, "Traceback" in messages) == (130, False), messages
+    saved = json.loads(output.read_text())
+    assert (saved["feasible"], saved["stopped_by"]) == (True, "interrupt")
+
+
+def test_bad_addresses(monkeypatch):
+    monkeypatch.setattr("rkgrasp_dask.cluster.CONNECT_SECONDS", 0.3)
+    with socket.socket() as unheard:
+        unheard.bind(("127.0.0.1", 0))
+        for address, message in [
+            (f"tcp://127.0.0.1:{unheard.getsockname()[1]}", "cannot reach a Dask scheduler"),
+            ("missing.json", "neither an address"),
+            ("", "neither an address"),
+            ("tpc://127.0.0.1", "unknown kind of scheduler address 'tpc'"),
+        ]:
+            with pytest.raises(InputError, match=message), connect(address):
+                pass
