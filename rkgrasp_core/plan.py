@@ -79,7 +79,8 @@ class Plan:
             # A second Ctrl-C, or a callback's own exception, comes without a result.
             with contextlib.suppress(PluginError):
                 result = latest.result()
-        result = self._recorded(result) if result else self.output and self.output.last_checkpoint
+        checkpoint = self.output.last_checkpoint if self.output else None
+        result = self._recorded(result) if result else checkpoint
         interrupted = isinstance(error, KeyboardInterrupt)
         try:
             if self.output and not interrupted:

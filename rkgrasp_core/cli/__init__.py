@@ -18,6 +18,8 @@ BUILT_IN = (
     Command("solve", "Search for the best solution of an instance", "rkgrasp_core.cli.solve:solve"),
     Command("check", "Recompute a solution's cost and feasibility", "rkgrasp_core.cli.check:check"),
     Command("plugins", "List what is installed, or one plugin's options", "rkgrasp_core.cli.plugins:plugins"),
+    Command("new", "Write a plugin to start from", "rkgrasp_core.cli.new:new"),
+    Command("conform", "Test a plugin's decoders and neighborhoods", "rkgrasp_core.cli.conform:conform"),
     Command("schema", "Print the JSON Schema of a run's config", "rkgrasp_core.cli.schema:schema"),
 )
 SHIPPED_APART = {"bench": "rkgrasp-bench", "report": "rkgrasp-report"}
@@ -40,6 +42,8 @@ def _dispatch(arguments: list[str]) -> int:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     app.callback()(_rkgrasp)
+    if arguments[:1] == ["--"]:
+        del arguments[0]
     if arguments and not arguments[0].startswith("-"):
         command = _find(arguments[0])
         app.command(command.name)(_function_of(command))

@@ -26,6 +26,7 @@ def test_a_plugins_command_gets_flags_help_and_exit_statuses(rkgrasp, weights):
     ("line", "status", "cause"),
     [
         ("lost", 1, "no_such_module"),
+        ("-- solve", 2, "name the problem"),
         ("slove", 2, "did you mean 'solve'"),
         ("bench suite.toml", 2, "rkgrasp-bench"),
         ("report runs", 2, "rkgrasp-report"),
