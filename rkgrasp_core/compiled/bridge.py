@@ -6,19 +6,21 @@ No exception can cross a C call. A function that raises returns NaN instead, whi
 from __future__ import annotations
 
 import ctypes
+import inspect
 import math
 import re
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from numba import carray
+from numba import carray, jit
 from numba.core.ccallback import CFunc
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import Dispatcher
 from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
-from rkgrasp_core.compiled.cache import KernelCache, is_cached, replace_numba_caches
-from rkgrasp_core.compiled.data import Stored
+from rkgrasp_core.compiled.cache import KernelCache, bring_up_to_date, is_cached
+from rkgrasp_core.compiled.data import Stored, own_copy
 from rkgrasp_core.compiled.fingerprint import Fingerprint, describe
 from rkgrasp_core.compiled.pointers import SIGNATURE, doubles_at, load
 from rkgrasp_core.components import Keys
@@ -29,12 +31,28 @@ def is_compiled(function: Any) -> bool:
     return isinstance(function, Dispatcher)
 
 
+def data_for(function: Any, data: Any) -> Any:
+    """`data` as `function` gets it: a private copy in numba's types if it is compiled."""
+    return own_copy(data) if is_compiled(function) else data
+
+
 class Callback:
     """A Python function behind a C pointer. It ignores the arguments, which saves converting them."""
 
     def __init__(self, function: Callable[[], float]) -> None:
         self._thunk = ctypes.CFUNCTYPE(ctypes.c_double)(function)
         self.address = ctypes.cast(self._thunk, ctypes.c_void_p).value
+
+
+class NotANumber(TypeError):
+    """A decoder has returned something else. The message shows what."""
+
+
+def as_number(value: Any) -> float:
+    try:
+        return value.__float__()  # `float` would also take text
+    except (AttributeError, TypeError):
+        raise NotANumber(f"{value!r:.60}") from None
 
 
 class PlainCost:
@@ -48,7 +66,8 @@ class PlainCost:
 
         def call() -> float:
             try:
-                return float(cost(fresh_keys()) if data is None else cost(fresh_keys(), data))
+                value = cost(fresh_keys()) if data is None else cost(fresh_keys(), data)
+                return value if type(value) is float else as_number(value)
             except BaseException as error:
                 self._error = error
                 return math.nan
@@ -65,7 +84,9 @@ class CompiledCost:
 
     def __init__(self, cost: Any, data: Any) -> None:
         self._cost, self._data = cost, Stored(data)
-        self._entry = _cost_entry(cost, self._data.type, data is not None)
+        _check_arguments(cost, data)
+        with global_compiler_lock:  # one worker compiles, and the others wait for its code
+            self._entry = _cost_entry(cost, bring_up_to_date(cost), self._data.type, data is not None)
         self.address, self.data_address = self._entry.address, self._data.address
 
     def cause_of_nan(self, keys: Keys) -> BaseException | None:
@@ -78,8 +99,19 @@ class CompiledCost:
         return None
 
 
+def _check_arguments(cost: Any, data: Any) -> None:
+    signature = inspect.signature(cost.py_func)
+    try:
+        signature.bind("keys") if data is None else signature.bind("keys", "data")
+    except TypeError:
+        given = (
+            "no data is given, so it gets the keys alone" if data is None else "it gets the keys and the data"
+        )
+        raise PluginError(f"{cost.__name__} takes ({', '.join(signature.parameters)}), but {given}") from None
+
+
 @lru_cache(maxsize=64)
-def _cost_entry(cost: Any, data_type: Any, takes_data: bool) -> Any:
+def _cost_entry(cost: Any, digest: str, data_type: Any, takes_data: bool) -> Any:
     def with_data(keys: int, count: int, data: int) -> float:
         try:
             return cost(carray(doubles_at(keys), count), load(data, data_type))
@@ -95,25 +127,33 @@ def _cost_entry(cost: Any, data_type: Any, takes_data: bool) -> Any:
     return _compile(with_data if takes_data else without_data, cost, describe(data_type))
 
 
-@lru_cache(maxsize=64)
 def move_entry(propose: Any, walk_type: Any, data_type: Any) -> Any:
     """The C function of a move. The key and its partner arrive in one integer."""
+    if not is_compiled(propose):
+        raise PluginError(
+            f"the move {getattr(propose, '__name__', propose)} must be compiled; mark it with @kernel"
+        )
+    with global_compiler_lock:
+        return _move_entry(propose, bring_up_to_date(propose), walk_type, data_type)
 
+
+@lru_cache(maxsize=64)
+def _move_entry(propose: Any, digest: str, walk_type: Any, data_type: Any) -> Any:
     def entry(walk: int, pair: int, data: int) -> float:
         try:
-            propose(load(walk, walk_type), pair >> 32, pair & 0xFFFFFFFF, load(data, data_type))
+            inlined_propose(load(walk, walk_type), pair >> 32, pair & 0xFFFFFFFF, load(data, data_type))
         except Exception:
             return math.nan
         return 0.0
 
-    if not is_compiled(propose):
-        raise PluginError(f"the move {propose.__name__} must be compiled; mark it with @kernel")
+    # A call would pass each array of the walk as seven arguments, which takes longer than most moves.
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    inlined_propose = jit(**(propose.targetoptions | options), locals=propose.locals)(propose.py_func)
     return _compile(entry, propose, describe(data_type))
 
 
 def _compile(entry: Any, inner: Any, variant: str) -> Any:
     """Compile the C wrapper `entry` of `inner`. It is cached on disk if `inner` is."""
-    replace_numba_caches(inner)
     # Machine code is linked by name, and cached wrappers from different processes must not clash.
     entry.__qualname__ = f"entry_{Fingerprint(entry).digest[:16]}"
     function = CFunc(entry, (SIGNATURE.args, SIGNATURE.return_type), locals={}, options={})

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rkgrasp_core.compiled.cache import kernel
-from rkgrasp_core.compiled.ranking import sort_order
+from rkgrasp_core.compiled.ranking import FEW_KEYS, LANES, count_order, sort_order
 from rkgrasp_core.components import Keys
 
 LARGEST_KEY = 1.0 - 2.0**-53
@@ -16,29 +16,32 @@ LARGEST_KEY = 1.0 - 2.0**-53
 @kernel
 def order_by_keys(keys: Keys) -> NDArray[np.int64]:
     """The indices of `keys` from the smallest key to the largest. Equal keys go by index."""
-    # Keys are spread over [0, 1), so dealing them into buckets leaves little to sort.
     count = len(keys)
-    order = np.empty(count, np.int64)
-    ends = np.zeros(count + 1, np.int64)
+    order, scratch = np.empty(count, np.int64), np.empty(count + LANES, np.int64)
+    if count <= FEW_KEYS and count_order(keys, order, scratch):
+        return order
+    # Keys are spread over [0, 1), so dealing them into buckets leaves little to sort.
+    ends, fullest = scratch, 0
+    for bucket in range(count + 1):
+        ends[bucket] = 0
     for index in range(count):
-        ends[pick(keys[index], count) + 1] += 1
-    fullest = 0
+        ends[np.uint64(pick(keys[index], count) + 1)] += 1
     for bucket in range(count):
         fullest = max(fullest, ends[bucket + 1])
         ends[bucket + 1] += ends[bucket]
     for index in range(count):
-        bucket = pick(keys[index], count)
-        order[ends[bucket]] = index
-        ends[bucket] += 1
+        end = np.uint64(pick(keys[index], count))
+        order[np.uint64(ends[end])] = index
+        ends[end] += 1
     if fullest > 32:
-        sort_order(keys, order, ends)
+        sort_order(keys, order, scratch)
         return order
     for rank in range(1, count):
         index = order[rank]
-        while rank > 0 and keys[order[rank - 1]] > keys[index]:
-            order[rank] = order[rank - 1]
+        while rank > 0 and keys[np.uint64(order[np.uint64(rank - 1)])] > keys[np.uint64(index)]:
+            order[np.uint64(rank)] = order[np.uint64(rank - 1)]
             rank -= 1
-        order[rank] = index
+        order[np.uint64(rank)] = index
     return order
 
 

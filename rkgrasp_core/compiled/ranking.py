@@ -1,17 +1,24 @@
-"""Sorting for decoders that must be fast: repair the previous call's order instead of starting over."""
+"""Sorting keys, which is most of what many decoders do.
 
-from typing import NamedTuple
+A few keys are ranked by counting, with no branch to mispredict. For more, `rerank` repairs the
+previous call's order, since successive calls differ in few keys.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from rkgrasp_core.compiled.cache import kernel
+from rkgrasp_core.compiled.cache import inlined, kernel
 from rkgrasp_core.components import Keys
 
 Indices = NDArray[np.int64]
 
-FEW_KEYS = 48
-"""Up to this many keys, comparing all pairs without a branch beats any cleverness."""
+FEW_KEYS = 192
+LANES = 32
 
 
 class Ranking(NamedTuple):
@@ -24,10 +31,11 @@ class Ranking(NamedTuple):
 
 def new_ranking(count: int) -> Ranking:
     """A ranking for `count` keys, which starts as 0, 1, 2, ... For plain code only."""
-    return Ranking(*(np.arange(count, dtype=np.int64) for _ in Ranking._fields))
+    order = np.arange(count, dtype=np.int64)
+    return Ranking(order, order.copy(), np.zeros(count + LANES, np.int64))
 
 
-@kernel(forceinline=True)
+@kernel(_nrt=False)
 def rerank(ranking: Ranking, keys: Keys) -> int:
     """Set `ranking.order` to `order_by_keys(keys)`, without allocating.
 
@@ -35,65 +43,100 @@ def rerank(ranking: Ranking, keys: Keys) -> int:
     """
     order, previous, scratch = ranking
     count = len(order)
+    if len(keys) != count:
+        raise ValueError("the ranking was made for another number of keys")
+    if count > FEW_KEYS or not count_order(keys, order, scratch):
+        sort_order(keys, order, scratch)
+    first = 0
+    while first < count and previous[np.uint64(first)] == order[np.uint64(first)]:
+        first += 1
     for rank in range(count):
         previous[rank] = order[rank]
-    sort_order(keys, order, scratch)
-    for rank in range(count):
-        if previous[rank] != order[rank]:
-            return rank
-    return count
+    return first
 
 
-@kernel(forceinline=True)
+@inlined
+def count_order(keys: Keys, order: Indices, scratch: Indices) -> bool:
+    """Rank each key by how many are below it. `scratch` needs `len(keys) + LANES` entries.
+
+    Keys are compared in 31 bits. If two tie, the answer is False and `order` is just some permutation.
+    """
+    count, coarse = len(keys), scratch.view(np.int32)
+    for key in range(count):
+        coarse[key] = np.int32(min(max(keys[key], 0.0), 1.0) * (2**31 - 2))
+    for lane in range(LANES):
+        coarse[np.uint64(count + lane)] = 2**31 - 1
+    total = 0
+    for key in range(count):
+        rank = 0
+        for start in range(0, count, LANES):
+            rank += _count_below(coarse, start, coarse[key])
+        order[np.uint64(rank)] = key
+        total += rank
+    if total == count * (count - 1) // 2:
+        return True
+    for key in range(count):
+        order[key] = key
+    return False
+
+
+@intrinsic
+def _count_below(typing_context: Any, values: Any, start: Any, bound: Any) -> Any:
+    """`sum(values[start : start + LANES] < bound)`, as one vector comparison."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(32), LANES)
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        lanes = builder.load(builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer()), align=4)
+        single = builder.insert_element(vector(None), arguments[2], ir.IntType(32)(0))
+        below = builder.icmp_signed("<", lanes, builder.shuffle_vector(single, single, vector(None)))
+        return builder.zext(builder.ctpop(builder.bitcast(below, ir.IntType(LANES))), ir.IntType(64))
+
+    return types.int64(values, types.intp, types.int32), generate
+
+
+@kernel(_nrt=False)
+def sort_order(keys: Keys, order: Indices, scratch: Indices) -> None:
+    """Natural merge sort: linear while `order` is a few rising or falling runs, n log n at worst."""
+    count, runs = len(order), 3
+    while runs > 2:
+        start = end = runs = 0
+        while end < count:
+            middle = end
+            end += 1
+            while end < count and _precedes(keys, order[np.uint64(end - 1)], order[np.uint64(end)]):
+                end += 1
+            if end == middle + 1:  # a falling run, to be turned round
+                while end < count and _precedes(keys, order[np.uint64(end)], order[np.uint64(end - 1)]):
+                    end += 1
+                for offset in range((end - middle) // 2):
+                    left, right = np.uint64(middle + offset), np.uint64(end - 1 - offset)
+                    order[left], order[right] = order[right], order[left]
+            runs += 1
+            if runs % 2 == 0:
+                _merge(keys, order, scratch, np.uint64(start), np.uint64(middle), np.uint64(end))
+                start = end
+
+
+@inlined
 def _precedes(keys: Keys, first: int, second: int) -> bool:
     a, b = keys[np.uint64(first)], keys[np.uint64(second)]
     return a < b or (a == b and first < second)
 
 
-@kernel
-def sort_order(keys: Keys, order: Indices, scratch: Indices) -> None:
-    """Natural merge sort: linear while `order` is a few rising or falling runs, n log n at worst."""
-    count = len(order)
-    while True:
-        start = merges = 0
-        while start < count:
-            middle = _run_end(keys, order, start)
-            if middle == count:
-                break
-            end = _run_end(keys, order, middle)
-            _merge(keys, order, scratch, start, middle, end)
-            start = end
-            merges += 1
-        if merges == 0 or (merges == 1 and start == count):
-            return
-
-
-@kernel(forceinline=True)
-def _run_end(keys: Keys, order: Indices, start: int) -> int:
-    """Where the run from `start` ends. A falling run is turned round."""
-    end = start + 1
-    while end < len(order) and _precedes(keys, order[end - 1], order[end]):
-        end += 1
-    if end == start + 1:
-        while end < len(order) and _precedes(keys, order[end], order[end - 1]):
-            end += 1
-        for offset in range((end - start) // 2):
-            order[start + offset], order[end - 1 - offset] = order[end - 1 - offset], order[start + offset]
-    return end
-
-
-@kernel(forceinline=True)
-def _merge(keys: Keys, order: Indices, scratch: Indices, start: int, middle: int, end: int) -> None:
+@inlined
+def _merge(keys: Keys, order: Indices, scratch: Indices, start: Any, middle: Any, end: Any) -> None:
+    one = np.uint64(1)
     while start < middle and _precedes(keys, order[start], order[middle]):
-        start += 1
+        start += one
     for rank in range(start, middle):
         scratch[rank] = order[rank]
     left, right = start, middle
     while left < middle:
         if right < end and _precedes(keys, order[right], scratch[left]):
             order[start] = order[right]
-            right += 1
+            right += one
         else:
             order[start] = scratch[left]
-            left += 1
-        start += 1
+            left += one
+        start += one

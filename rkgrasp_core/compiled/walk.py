@@ -9,7 +9,7 @@ import numpy as np
 
 from rkgrasp_core.compiled.cache import inlined, kernel
 from rkgrasp_core.compiled.data import private_array
-from rkgrasp_core.compiled.keys import clamp, pick
+from rkgrasp_core.compiled.keys import LARGEST_KEY
 from rkgrasp_core.compiled.ranking import Indices, sort_order
 from rkgrasp_core.compiled.search import Search
 from rkgrasp_core.components import Keys, Segment
@@ -26,6 +26,9 @@ SEGMENT = np.dtype(
     align=True,
 )
 
+PROPOSAL = np.dtype([("changes", np.int64), ("only_swaps", np.bool_)], align=True)
+LOG_ROOM = 4
+
 
 class Walk(NamedTuple):
     """What a move sees. It reads the first four fields, which show the solution before the move."""
@@ -37,8 +40,10 @@ class Walk(NamedTuple):
     rank: Indices
     """The rank of each key. Order and rank are kept only in segments where order may matter."""
     trial: Keys
+    proposal: np.record
     changed: Indices
-    """How many keys the move has changed, then which."""
+    source: Indices
+    """Whose value each key has in `trial`, as long as the move has only swapped."""
     scratch: Indices
     segments: np.ndarray
     segment_index: Indices
@@ -54,15 +59,19 @@ def new_walk(search: Search, segments: Sequence[Segment]) -> Walk:
         row["cut"] = segment.cut if segment.kind == "threshold" else 0
         row["ranked"] = segment.kind not in ("choice", "threshold", "real")
         row["only_order"] = segment.kind == "order"
-    order, rank, scratch = (private_array(count, np.int64) for _ in range(3))
-    order[:] = rank[:] = np.arange(count)
+    order, rank, source, scratch = (private_array(count, np.int64) for _ in range(4))
+    order[:] = rank[:] = source[:] = np.arange(count)
+    proposal = private_array(1, PROPOSAL)[0]
+    proposal["only_swaps"] = True
     return Walk(
         search=search,
         keys=private_array(count),
         order=order,
         rank=rank,
         trial=private_array(count),
-        changed=private_array(count + 1, np.int64),
+        proposal=proposal,
+        changed=private_array(LOG_ROOM * count, np.int64),
+        source=source,
         scratch=scratch,
         segments=table,
         segment_index=np.repeat(np.arange(len(segments), dtype=np.int64), sizes),
@@ -78,119 +87,112 @@ def segment_of(walk: Walk, key: int) -> Any:
 @inlined
 def set_key(walk: Walk, key: int, value: float) -> None:
     """Propose a new value for a key. It is clamped to [0, 1)."""
-    walk.trial[np.uint64(key)] = clamp(value)
-    count = walk.changed[0] + 1
-    walk.changed[0] = count
-    if count < len(walk.changed):  # past that, all keys count as changed
-        walk.changed[np.uint64(count)] = key
+    walk.trial[np.uint64(key)] = min(max(value, 0.0), LARGEST_KEY)
+    walk.proposal.only_swaps = False
+    _log(walk.proposal, walk.changed, key)
 
 
 @inlined
 def swap_keys(walk: Walk, first: int, second: int) -> None:
     """Propose that two keys trade values."""
-    value = walk.trial[np.uint64(first)]
-    set_key(walk, first, walk.trial[np.uint64(second)])
-    set_key(walk, second, value)
+    a, b = np.uint64(first), np.uint64(second)
+    walk.trial[a], walk.trial[b] = walk.trial[b], walk.trial[a]
+    walk.source[a], walk.source[b] = walk.source[b], walk.source[a]
+    walk.proposal.only_swaps &= walk.segment_index[a] == walk.segment_index[b]
+    _log(walk.proposal, walk.changed, first)
+    _log(walk.proposal, walk.changed, second)
 
 
 @inlined
-def _changed(walk: Walk, place: int) -> np.uint64:
-    return np.uint64(walk.changed[np.uint64(place + 1)] if walk.changed[0] < len(walk.changed) else place)
-
-
-@inlined
-def _changes(walk: Walk) -> int:
-    return min(walk.changed[0], len(walk.keys))
+def _log(proposal: np.record, changed: Indices, key: int) -> None:
+    if proposal.changes == len(changed):  # full of repeats, so list every key once instead
+        proposal.changes = len(changed) // LOG_ROOM
+        for each in range(proposal.changes):
+            changed[each] = each
+    changed[np.uint64(proposal.changes)] = key
+    proposal.changes += 1
 
 
 @inlined
 def may_differ(walk: Walk) -> bool:
     """Whether the proposal could decode to another solution."""
-    for place in range(_changes(walk)):
-        key = _changed(walk, place)
-        segment, old, new = segment_of(walk, key), walk.keys[key], walk.trial[key]
+    for place in range(walk.proposal.changes):
+        key = np.uint64(walk.changed[place])
+        segment, old, new = walk.segments[np.uint64(walk.segment_index[key])], walk.keys[key], walk.trial[key]
         if segment.choices:
-            if pick(old, segment.choices) != pick(new, segment.choices):
-                return True
+            old, new = np.floor(old * segment.choices), np.floor(new * segment.choices)
         elif segment.cut:
-            if (old < segment.cut) != (new < segment.cut):
-                return True
-        elif old != new:
+            old, new = 1.0 * (old < segment.cut), 1.0 * (new < segment.cut)
+        if old != new:
             return True
     return False
 
 
 @inlined
 def undo(walk: Walk) -> None:
-    for place in range(_changes(walk)):
-        key = _changed(walk, place)
-        walk.trial[key] = walk.keys[key]
-    walk.changed[0] = 0
+    for place in range(walk.proposal.changes):
+        key = np.uint64(walk.changed[place])
+        walk.trial[key], walk.source[key] = walk.keys[key], key
+    walk.proposal.changes, walk.proposal.only_swaps = 0, True
 
 
 @inlined
 def keep(walk: Walk) -> None:
-    """Make the proposal the current solution, and bring the ranks up to date."""
-    keys, trial, count = walk.keys, walk.trial, _changes(walk)
-    first, last = _changed(walk, 0), _changed(walk, count - 1)
-    same_segment = walk.segment_index[first] == walk.segment_index[last]
-    if count == 2 and same_segment and trial[first] == keys[last] and trial[last] == keys[first]:
-        keys[first], keys[last] = keys[last], keys[first]
-        walk.rank[first], walk.rank[last] = walk.rank[last], walk.rank[first]
-        walk.order[walk.rank[first]], walk.order[walk.rank[last]] = first, last
-    elif count <= 4:
-        for place in range(count):
-            key = _changed(walk, place)
-            keys[key] = trial[key]
-            if segment_of(walk, key).ranked:
-                _slide(walk, key)
-    else:
-        low, high = len(walk.segments), 0
-        for place in range(count):
-            key = _changed(walk, place)
-            keys[key] = trial[key]
-            low, high = min(low, walk.segment_index[key]), max(high, walk.segment_index[key])
-        for index in range(low, high + 1):
-            _rank_afresh(walk, walk.segments[index])
-    walk.changed[0] = 0
+    """Make the proposal the current solution, and bring the ranks up to date. `undo` must follow."""
+    changes, only_swaps = walk.proposal.changes, walk.proposal.only_swaps
+    for place in range(changes):
+        key = np.uint64(walk.changed[place])
+        walk.keys[key] = walk.trial[key]
+        if only_swaps:  # each value keeps its rank
+            walk.scratch[key] = walk.rank[np.uint64(walk.source[key])]
+        elif changes <= 4:
+            _slide(walk.keys, walk.order, walk.rank, walk.segments[np.uint64(walk.segment_index[key])], key)
+    if only_swaps:
+        for place in range(changes):
+            key = np.uint64(walk.changed[place])
+            if walk.segments[np.uint64(walk.segment_index[key])].ranked:
+                walk.rank[key], walk.order[np.uint64(walk.scratch[key])] = walk.scratch[key], key
+    elif changes > 4:
+        rank_afresh(walk.keys, walk.segments, walk.order, walk.rank, walk.scratch)
 
 
 @inlined
-def _slide(walk: Walk, key: np.uint64) -> None:
+def _slide(keys: Keys, order: Indices, rank: Indices, segment: np.record, key: np.uint64) -> None:
     """Move one key to its rank, all others being in order."""
-    keys, order, segment = walk.keys, walk.order, segment_of(walk, key)
-    rank, one = np.uint64(walk.rank[key]), np.uint64(1)
-    while np.int64(rank) > segment.start and keys[np.uint64(order[rank - one])] > keys[key]:
-        order[rank] = order[rank - one]
-        walk.rank[np.uint64(order[rank])] = rank
-        rank -= one
-    while np.int64(rank + one) < segment.stop and keys[np.uint64(order[rank + one])] < keys[key]:
-        order[rank] = order[rank + one]
-        walk.rank[np.uint64(order[rank])] = rank
-        rank += one
-    order[rank], walk.rank[key] = key, rank
+    if segment.ranked:
+        place, value = rank[key], keys[key]
+        while place > segment.start and keys[np.uint64(order[np.uint64(place - 1)])] > value:
+            other = order[np.uint64(place - 1)]
+            order[np.uint64(place)], rank[np.uint64(other)] = other, place
+            place -= 1
+        while place + 1 < segment.stop and keys[np.uint64(order[np.uint64(place + 1)])] < value:
+            other = order[np.uint64(place + 1)]
+            order[np.uint64(place)], rank[np.uint64(other)] = other, place
+            place += 1
+        order[np.uint64(place)], rank[key] = key, place
+
+
+@kernel(_nrt=False)
+def rank_afresh(keys: Keys, segments: np.ndarray, order: Indices, rank: Indices, scratch: Indices) -> None:
+    for index in range(len(segments)):
+        segment = segments[index]
+        if segment.ranked:
+            sort_order(keys, order[segment.start : segment.stop], scratch)
+    for place in range(len(order)):
+        rank[np.uint64(order[place])] = place
 
 
 @inlined
-def _rank_afresh(walk: Walk, segment: Any) -> None:
-    if segment.ranked:
-        sort_order(walk.keys, walk.order[segment.start : segment.stop], walk.scratch)
-        for rank in range(segment.start, segment.stop):
-            walk.rank[np.uint64(walk.order[np.uint64(rank)])] = rank
-
-
-@kernel
-def place_at(walk: Walk, keys: Keys) -> None:
-    """Start the walk at the solution of `keys`.
-
-    Keys that count only by their order are spread evenly, since relocating uses up the gaps.
-    """
-    for key in range(len(keys)):
-        walk.keys[key] = keys[key]
-    for segment in walk.segments:
-        _rank_afresh(walk, segment)
+def spread(walk: Walk) -> None:
+    """Space evenly the keys that count only by their order, since relocating uses up the gaps."""
+    for key in range(len(walk.keys)):
+        segment = walk.segments[np.uint64(walk.segment_index[key])]
         if segment.only_order:
-            for key in range(segment.start, segment.stop):
-                walk.keys[key] = (walk.rank[key] - segment.start + 0.5) / (segment.stop - segment.start)
-    for key in range(len(keys)):
-        walk.trial[key] = walk.keys[key]
+            walk.keys[key] = (walk.rank[key] - segment.start + 0.5) / (segment.stop - segment.start)
+            walk.trial[key] = walk.keys[key]
+
+
+def place_at(walk: Walk, keys: Keys) -> None:
+    """Start the walk at `keys`."""
+    walk.keys[:] = walk.trial[:] = keys
+    rank_afresh(walk.keys, walk.segments, walk.order, walk.rank, walk.scratch)

@@ -27,6 +27,7 @@ class Annealing:
         self.worker = worker
         self._names = [name for name, moves in neighborhoods.items() for _ in moves]
         moves = [move for moves in neighborhoods.values() for move in moves]
+        priors = [1 / len(neighborhoods[name]) for name in self._names]
         segments = [segment for segment in worker.decoding.segments if segment.size]
         segments = segments or [Segment("unknown", worker.n_keys)]  # type: ignore[arg-type]
         self._walk = Stored(new_walk(worker.search, segments))
@@ -38,7 +39,7 @@ class Annealing:
             self._compiled += [entry, data]
             return entry.address, data.address
 
-        self._wheels = new_wheels(segments, moves, addresses)
+        self._wheels = new_wheels(segments, moves, priors, addresses)
         self._state = private_array(1, STATE)[0]
         self._state["infeasible_from"], self._state["failed_move"] = worker.decoding.infeasible_from, -1
         self._ladder = Ladder(worker.n_keys)

@@ -8,7 +8,7 @@ from rkgrasp_core.compiled.cache import inlined, kernel
 from rkgrasp_core.compiled.keys import copy_keys
 from rkgrasp_core.compiled.pointers import call
 from rkgrasp_core.compiled.search import evaluate, random_bits, stopped, uniform
-from rkgrasp_core.compiled.walk import Walk, keep, may_differ, undo
+from rkgrasp_core.compiled.walk import Walk, keep, may_differ, spread, undo
 from rkgrasp_core.components import Keys
 from rkgrasp_core.search.wheels import PARTNERS, SLOTS, Partner, Wheels, reweigh
 
@@ -22,6 +22,7 @@ STATE = np.dtype(
         ("climbs", np.float64),  # and how many were accepted
         ("recent_gain", np.float64),  # stands in for the temperature at zero
         ("proposals", np.int64),
+        ("next_spread", np.int64),
         ("failed_move", np.int64),
     ],
     align=True,
@@ -45,6 +46,7 @@ def metropolis(
 ) -> None:
     """Walk at one temperature for `len(means)` blocks of evaluations, and note each block's mean cost."""
     search, arms, slots, cost = walk.search, wheels.arms, wheels.slots, state.cost
+    per_key = 1 / len(best)
     for index in range(len(means)):
         total, steps = 0.0, 0
         for _ in range(8 * block):  # a bound, in case the moves find little to change
@@ -55,6 +57,9 @@ def metropolis(
                     reweigh(
                         arms, wheels.bounds[wheel], wheels.bounds[wheel + 1], slots[wheel], uniform(search)
                     )
+                if state.proposals >= state.next_spread:
+                    spread(walk)
+                    state.next_spread = state.proposals + 8 * len(best)
             state.proposals += 1
 
             bits = np.int64(random_bits(search) >> np.uint64(1))  # one draw serves several small choices
@@ -69,30 +74,31 @@ def metropolis(
             if math.isnan(call(arm.function, walk_address, key << 32 | partner, arm.data)):
                 state.failed_move = arm.move
                 return
-            if not may_differ(walk):
-                undo(walk)
-                arm.tries += 0.1
-                continue
-
-            new_cost = evaluate(search, walk.trial)
-            change = new_cost - cost
-            arm.tries += 1
-            zone.tries += 1
-            arm.evaluations += 1
-            steps += 1
-            total += cost
-            tie = new_cost == cost or abs(change) < ROUNDING * abs(cost)
-            if change > 0 and not tie:
-                if new_cost < state.infeasible_from:
+            change, accepted = 0.0, False
+            if may_differ(walk):
+                new_cost = evaluate(search, walk.trial)
+                arm.tries += 1
+                zone.tries += 1
+                arm.evaluations += 1
+                arm.reach += (walk.proposal.changes * per_key - arm.reach) * (1 / 32)
+                steps += 1
+                total += cost
+                if new_cost != cost and not abs(new_cost - cost) < ROUNDING * abs(cost):
+                    change = new_cost - cost
+                accepted = change <= 0 or (
+                    change < 16 * temperature and uniform(search) < math.exp(-change / temperature)
+                )
+                if change > 0 and new_cost < state.infeasible_from:
                     state.rise += change
                     state.rises += 1
-                if change >= 16 * temperature or uniform(search) >= math.exp(-change / temperature):
-                    undo(walk)
-                    continue
-                state.climbs += 1
-            keep(walk)
-            cost = new_cost
-            if tie:
+                    state.climbs += accepted
+                if accepted:
+                    keep(walk)
+                    cost = new_cost
+            else:
+                arm.tries += 0.1
+            undo(walk)
+            if not accepted or change == 0:
                 continue
 
             # What pays is motion: accepted changes of the temperature's own size, up or down.

@@ -39,7 +39,10 @@ class LocalSearch:
     def __call__(self, keys: Keys, cost: float) -> float:
         untried, self._specialists_spent = list(self.descents), 0
         while untried and not self.worker.stopped:
-            name = untried.pop(int(self.worker.uniform() * len(untried)))
+            # A problem's own neighborhoods go first: they make the same gains far more cheaply.
+            choices = [name for name in untried if name in self.specialists] or untried
+            name = choices[int(self.worker.uniform() * len(choices))]
+            untried.remove(name)
             new_cost = self._descend(name, keys, cost)
             if new_cost < cost and self.worker.config.local_search == "rvnd":
                 untried = list(self.descents)

@@ -39,6 +39,7 @@ class Partner(IntEnum):
 ARM = np.dtype(
     [
         ("prior", np.float64),
+        ("reach", np.float64),  # the share of the keys that it has lately changed
         ("tries", np.float64),
         ("reward", np.float64),
         # A zone: its places in `ranks`, and the wheel to spin next.
@@ -69,7 +70,10 @@ class Wheels(NamedTuple):
 
 
 def new_wheels(
-    segments: Sequence[Segment], moves: Sequence[Move], addresses: Callable[[int], tuple[int, int]]
+    segments: Sequence[Segment],
+    moves: Sequence[Move],
+    priors: Sequence[float],
+    addresses: Callable[[int], tuple[int, int]],
 ) -> Wheels:
     """A wheel per segment, or per kind if there are many. `addresses` compiles a move when it is needed."""
     groups: dict[object, tuple[str, list[np.ndarray]]] = {}
@@ -78,17 +82,21 @@ def new_wheels(
         _, runs = groups.setdefault(index if len(segments) <= 4 else segment.kind, (segment.kind, []))
         runs.append(np.arange(n_keys, n_keys + segment.size))
         n_keys += segment.size
-    wheels: list[list[dict[str, int]]] = [[]]
+    wheels: list[list[dict[str, float]]] = [[]]
     ranks = np.empty(0, np.int64)
     for kind, runs in groups.values():
-        arms = [
-            dict(
-                zip(("function", "data"), addresses(index), strict=True), prior=1, move=index, partner=partner
-            )
-            for index, move in enumerate(moves)
-            if kind in move.kinds or kind == "unknown"
-            for partner in _partners(kind, move)
-        ]
+        arms = []
+        for index, move in enumerate(moves):
+            if kind in move.kinds or kind == "unknown":
+                function, data = addresses(index)
+                ways = _partners(kind, move)
+                common = {
+                    "move": index,
+                    "function": function,
+                    "data": data,
+                    "prior": priors[index] / len(ways),
+                }
+                arms += [common | {"partner": way} for way in ways]
         if arms:
             first, ranks = len(ranks), np.concatenate([ranks, *runs])
             for start, stop in pairwise(np.unique(np.linspace(first, len(ranks), ZONES + 1).astype(int))):
@@ -120,14 +128,14 @@ def reweigh(arms: np.ndarray, first: int, stop: int, slots: np.ndarray, offset: 
         rewards += arms[index].reward
     priors = merits = 0.0
     for index in range(first, stop):
-        priors += arms[index].prior
+        priors += _prior(arms[index])
         merits += _merit(arms[index], rewards / tries)
     forgetting = min(1.0, MEMORY * (stop - first) / rewards)
-    slot, reach = 0, 0.0
+    slot, edge = 0, 0.0
     for index in range(first, stop):
         arm = arms[index]
-        reach += SLOTS * (FLOOR * arm.prior / priors + (1 - FLOOR) * _merit(arm, rewards / tries) / merits)
-        while slot < SLOTS and (slot + offset < reach or index == stop - 1):
+        edge += SLOTS * (FLOOR * _prior(arm) / priors + (1 - FLOOR) * _merit(arm, rewards / tries) / merits)
+        while slot < SLOTS and (slot + offset < edge or index == stop - 1):
             slots[slot] = index
             slot += 1
         arm.tries *= forgetting
@@ -137,4 +145,10 @@ def reweigh(arms: np.ndarray, first: int, stop: int, slots: np.ndarray, offset: 
 @inlined
 def _merit(arm: np.record, mean_reward: float) -> float:
     rate = (arm.reward + 1) / (arm.tries * mean_reward + 1)  # relative to the mean, and near 1 until tried
-    return arm.prior * rate * np.sqrt(rate)
+    return _prior(arm) * rate * np.sqrt(rate)
+
+
+@inlined
+def _prior(arm: np.record) -> float:
+    """A move that changes many keys takes longer. The clock cannot say so, or runs would not repeat."""
+    return arm.prior / (1 + 6 * arm.reach)

@@ -1,7 +1,7 @@
 """Cut out a block of ranks that ends at a key, and put it back with that key beside its partner."""
 
 from rkgrasp_core import Move, Options, Worker
-from rkgrasp_core.compiled import Walk, below, kernel, segment_of, set_key
+from rkgrasp_core.compiled import Walk, below, kernel, segment_of, swap_keys
 
 
 def build(worker: Worker, options: Options) -> list[Move]:
@@ -17,14 +17,13 @@ def move_block(walk: Walk, key: int, partner: int, data: None) -> None:
     start, stop = (end, end + reach + 1) if key_leads else (end - reach, end + 1)
     if start < segment.start or stop > segment.stop or start <= walk.rank[partner] < stop:
         return
-    gap, size = walk.rank[partner] + after_partner, stop - start
+    gap = walk.rank[partner] + after_partner
 
-    # The values stay with their ranks, and the keys between the block and the gap shift to make room.
-    for rank in range(stop, gap):
-        set_key(walk, walk.order[rank], walk.keys[walk.order[rank - size]])
-    for rank in range(gap, start):
-        set_key(walk, walk.order[rank], walk.keys[walk.order[rank + size]])
-    new_start = gap - size if gap >= stop else gap
-    for offset in range(size):
-        new_rank = new_start + (offset if key_leads == after_partner else size - 1 - offset)
-        set_key(walk, walk.order[start + offset], walk.keys[walk.order[new_rank]])
+    # Reversing the block together with the ranks up to the gap puts both in place, backwards.
+    # Then those ranks are turned back, and the block too unless it should stay reversed.
+    both = (min(start, gap), max(stop, gap))
+    passed = (stop, gap) if gap >= stop else (gap, start)
+    block = (start, stop if key_leads == after_partner else start)
+    for low, high in (both, passed, block):
+        for offset in range((high - low) // 2):
+            swap_keys(walk, walk.order[low + offset], walk.order[high - 1 - offset])
