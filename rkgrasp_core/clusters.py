@@ -6,11 +6,11 @@ import math
 import pkgutil
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rkgrasp_core.components import Cluster, Executor, Keys
 from rkgrasp_core.compose import Run
-from rkgrasp_core.errors import InputError, PluginError
+from rkgrasp_core.errors import InputError, Interrupted, PluginError
 from rkgrasp_core.names import unknown
 from rkgrasp_core.registry import registry_with
 from rkgrasp_core.result import Result
@@ -52,20 +52,28 @@ class Remote:
         observers: Sequence[Callable[[Progress], None]],
     ) -> Result:
         """As `runner.execute`."""
-        reported = math.inf
+        latest: Result | None = None
 
         def follow(best: Result) -> bool:
-            nonlocal reported
+            nonlocal latest
+            is_new, latest = best.cost < (latest.cost if latest else math.inf), best
             for observer in observers:
                 observer(
                     Progress(
                         best.seconds, best.evaluations, best.cost if best.feasible else None, lambda: best
                     )
                 )
-            is_new, reported = best.cost < reported, min(reported, best.cost)
             return bool(is_new and callback and callback(best))
 
         needs = {name: version for name, version in run.versions.items() if name not in ("numba", "numpy")}
         config = run.config.model_copy(update={"workers": self.workers, "start": None})
-        with self.cluster as cluster:
-            return cluster.solve(config, run.instance, starts, needs, follow)
+        try:
+            with self.cluster as cluster:
+                return cluster.solve(config, run.instance, starts, needs, follow)
+        except KeyboardInterrupt:
+            interrupt = Interrupted()
+            interrupt.result = latest and replace(latest, stopped_by="interrupt")
+            raise interrupt from None
+        except PluginError as error:
+            error.result = latest and replace(latest, stopped_by="error")
+            raise

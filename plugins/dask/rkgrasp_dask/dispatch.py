@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from distributed import Future
 
-from rkgrasp_core import InputError, RKGraspError
+from rkgrasp_core import InputError, PluginError
 from rkgrasp_core.tools import Task
 from rkgrasp_dask.remote import Sealed
 from rkgrasp_dask.workers import Workers
@@ -72,7 +72,7 @@ def dispatch(workers: Workers, tasks: Sequence[Task]) -> Generator[list[tuple[in
                 if losses[number] < ATTEMPTS:
                     bisect.insort(waiting, number)
                 else:
-                    arrivals.append((number, RKGraspError(f"lost {ATTEMPTS} times on the cluster: {answer}")))
+                    arrivals.append((number, PluginError(f"lost {ATTEMPTS} times on the cluster: {answer}")))
             yield arrivals
     finally:
         for placed in running.values():

@@ -46,6 +46,8 @@ class Rounds:
         self._total: Result | None = None
         self._stopped_by: str | None = None
         self._began = math.inf
+        self._overhead = 0.0
+        """Seconds that the last round spent on traffic and on setting up."""
 
     def run(self) -> Result:
         self._warm_up()
@@ -84,7 +86,9 @@ class Rounds:
         if config.time_limit:
             # With more legs than cores, as after the loss of a worker, they take turns.
             turns = math.ceil(width / max(1, sum(self._workers.present().values())))
-            seconds = max(INSTANT, (config.time_limit - self._seconds) / rounds_left / turns)
+            seconds = (config.time_limit - self._seconds) / rounds_left / turns
+            # An earlier round's overhead comes out of the later ones. The last must allow for its own.
+            seconds = max(INSTANT, seconds - self._overhead * (rounds_left == 1))
         if config.max_evaluations:
             left = config.max_evaluations - (self._total.evaluations if self._total else 0)
             share, spare = divmod(left // rounds_left, width)
@@ -105,7 +109,7 @@ class Rounds:
 
     def _round(self, legs: Sequence[Leg]) -> list[Arrival]:
         arrivals: dict[int, Arrival] = {}
-        deadline = (self._config.time_limit or math.inf) + GRACE
+        began, deadline = self._seconds, (self._config.time_limit or math.inf) + GRACE
         for results in self._results(legs):
             for index, result in results:
                 arrivals[index] = Arrival(result, max(0.0, self._seconds - result.seconds))
@@ -115,6 +119,7 @@ class Rounds:
             self._report()
             if self._stopped_by or (self._seconds > deadline and (arrivals or self._total)):
                 break
+        self._overhead = min((arrival.began for arrival in arrivals.values()), default=began) - began
         if any(arrival.result.stopped_by == "target" for arrival in arrivals.values()):
             self._stopped_by = "target"
         return [arrivals[index] for index in sorted(arrivals)]
@@ -124,7 +129,6 @@ class Rounds:
             for answers in ticks:
                 for _, answer in answers:
                     if isinstance(answer, Exception):
-                        vars(answer).pop("result", None)  # one leg's best, which the run's may beat
                         raise answer
                 yield answers
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from distributed import Client
 
-from rkgrasp_core import PluginError, RKGraspError
+from rkgrasp_core import PluginError
 from rkgrasp_core.tools import say
 from rkgrasp_dask.remote import Machine, machine
 
@@ -29,7 +29,7 @@ class Workers:
         try:
             threads: dict[str, int] = self.client.nthreads()
         except Exception as error:
-            raise RKGraspError(f"lost the Dask scheduler: {error}") from None
+            raise PluginError(f"lost the Dask scheduler: {error}") from None
         if newcomers := sorted(threads.keys() - self._checked.keys()):
             self._check(newcomers)
         return {

@@ -57,7 +57,7 @@ class Chart:
     def _draw(self, figure: Figure, methods: Sequence[str]) -> None:
         axes = figure.add_subplot(title=printable(self.title), xlabel=self.x_label, ylabel=self.y_label)
         start = self.shares_from or curves.RESOLUTION
-        end = max([2 * start, *(x for line in self.lines.values() for x in line.x)])
+        end = max([self.log_base * start, *(x for line in self.lines.values() for x in line.x)])
         end *= 1.3 if self.shares_from else 1
         handles = []
         for method, (x, y) in self.lines.items():

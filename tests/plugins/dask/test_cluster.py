@@ -174,7 +174,7 @@ def test_a_solve_stops_for_each_reason(cluster, settings, stopped_by):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_an_interrupted_solve_keeps_its_best(cluster, tmp_path):
     output = tmp_path / "best.json"
-    arguments = ["solve", "ssp", SAMPLE, "--preset", "generic", "--time-limit", 8, "--output", output]
+    arguments = ["solve", "ssp", SAMPLE, "--preset", "generic", "--time-limit", 32, "--output", output]
     with toy.started(None, "rkgrasp_core", *arguments, "--scheduler", cluster.address) as search:
         toy.eventually(output.exists)
         search.send_signal(signal.SIGTERM)
