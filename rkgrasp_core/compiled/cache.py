@@ -14,7 +14,9 @@ import sys
 import uuid
 from collections.abc import Callable
 from pathlib import Path
+from types import MethodType
 from typing import Any, TypeVar, overload
+from weakref import WeakKeyDictionary
 
 import numba
 import numpy as np
@@ -25,6 +27,9 @@ from numba.extending import register_jitable
 from rkgrasp_core.compiled.fingerprint import Fingerprint, describe
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_digests: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
+"""What each decoder and move was made of when a run last used it."""
 
 
 @overload
@@ -41,6 +46,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         dispatcher = numba.njit(**{"nogil": True, "no_cfunc_wrapper": True, **options})(function)
         if isinstance(dispatcher, Dispatcher):  # NUMBA_DISABLE_JIT leaves the function as it is
             dispatcher._cache = KernelCache(dispatcher, beside=function)
+            dispatcher.__reduce_ex__ = MethodType(_pickled, dispatcher)
         return dispatcher
 
     return compile_lazily if function is None else compile_lazily(function)
@@ -58,11 +64,42 @@ def is_cached(dispatcher: Any) -> bool:
     return not isinstance(dispatcher._cache, caching.NullCache)
 
 
-def replace_numba_caches(function: Any) -> None:
-    """Move whatever `function` reaches from `cache=True`, which goes stale, to this cache."""
-    for dispatcher in Fingerprint(function).dispatchers:
+def bring_up_to_date(function: Any) -> str:
+    """Discard any stale machine code that a compiled function would run, and return its digest.
+
+    Code from numba's `cache=True` may predate an edit in another file, so such functions move to this cache.
+    And code in memory keeps the globals and helpers that it first saw, though a notebook may replace them.
+    """
+    fingerprint = Fingerprint(function)
+    stale = _digests.get(function, fingerprint.digest) != fingerprint.digest
+    _digests[function] = fingerprint.digest
+    reached = list(dict.fromkeys(reversed(fingerprint.dispatchers)))  # helpers first
+    for dispatcher in reached:
         if isinstance(dispatcher._cache, caching.FunctionCache):
+            stale |= bool(dispatcher._cache_hits)
             dispatcher._cache = KernelCache(dispatcher, beside=dispatcher.py_func)
+    if stale:
+        _forget([each for each in reached if not str(each.__module__).startswith("rkgrasp_core.")])
+    return fingerprint.digest
+
+
+def _forget(dispatchers: list[Any]) -> None:
+    declared = {each: each.nopython_signatures for each in dispatchers if not each._can_compile}
+    for dispatcher in dispatchers:
+        dispatcher._make_finalizer()()
+        dispatcher._reset_overloads()
+        dispatcher._can_compile = True
+    for dispatcher, signatures in declared.items():
+        for signature in signatures:
+            dispatcher.compile(signature)
+        dispatcher.disable_compile()
+
+
+def _pickled(dispatcher: Any, protocol: int) -> Any:
+    """By name if possible: numba would send the code, and each receiver would compile it again."""
+    module, name = dispatcher.__module__, dispatcher.__qualname__
+    importable = module != "__main__" and getattr(sys.modules.get(module), name, None) is dispatcher
+    return name if importable else dispatcher.__reduce__()
 
 
 class KernelCache(caching._Cache):
@@ -70,6 +107,7 @@ class KernelCache(caching._Cache):
 
     def __init__(self, function: Any, beside: Any, variant: str = "") -> None:
         self._function, self._beside, self._variant = function, beside, variant
+        self._source = beside.__code__.co_filename
         self._enabled = True
 
     @property
@@ -78,12 +116,14 @@ class KernelCache(caching._Cache):
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         target_context.refresh()
-        # A missing, damaged or unreachable file only means compiling again.
-        with contextlib.suppress(Exception):
-            if digest := self._digest():
-                stored, _, payload = (
-                    self._file(signature, target_context.codegen()).read_bytes().partition(b"\n")
-                )
+        if not (digest := self._digest()):
+            return None
+        name = self._file_name(signature, target_context.codegen())
+        # numba names only a writable folder, but an install may have been used before it became read-only.
+        for folder in (lambda: self.cache_path, lambda: Path(self._source).parent / "__pycache__"):
+            # A missing, damaged or unreachable file only means compiling again.
+            with contextlib.suppress(Exception):
+                stored, _, payload = Path(folder(), name).read_bytes().partition(b"\n")
                 if stored == digest:
                     return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
         return None
@@ -93,7 +133,7 @@ class KernelCache(caching._Cache):
             return
         # Where nothing is writable, numba finds no folder and raises RuntimeError.
         with contextlib.suppress(OSError, RuntimeError, pickle.PicklingError):
-            file = self._file(signature, compiled.codegen)
+            file = Path(self.cache_path, self._file_name(signature, compiled.codegen))
             partial = file.with_suffix(f".{uuid.uuid4().hex[:8]}.tmp")
             try:
                 partial.write_bytes(digest + b"\n" + serialize.dumps(compiled._reduce()))
@@ -107,10 +147,10 @@ class KernelCache(caching._Cache):
             return None
         return f"{fingerprint.digest} {numba.__version__} {np.__version__}".encode()
 
-    def _file(self, signature: Any, codegen: Any) -> Path:
+    def _file_name(self, signature: Any, codegen: Any) -> str:
         arguments, _ = sigutils.normalize_signature(signature)
         identity = (
-            self._beside.__code__.co_filename,
+            self._source,
             self._beside.__qualname__,
             self._variant,
             [describe(argument) for argument in arguments],
@@ -119,7 +159,7 @@ class KernelCache(caching._Cache):
             numba.config.BOUNDSCHECK,
         )
         name = re.sub(r"\W", "", self._beside.__name__)
-        return Path(self.cache_path, f"{name}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:16]}.rkc")
+        return f"{name}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:16]}.rkc"
 
     def enable(self) -> None:
         self._enabled = True

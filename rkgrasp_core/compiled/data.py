@@ -12,6 +12,8 @@ from rkgrasp_core.compiled.pointers import store
 from rkgrasp_core.errors import InputError
 
 CACHE_LINE = 64
+STAND_INS = {"e": np.float32, "g": np.float64, "G": np.complex128}
+"""For half and extended precision, which numba lacks."""
 
 
 def private_array(shape: int | tuple[int, ...], dtype: Any = np.float64) -> np.ndarray:
@@ -24,8 +26,10 @@ def private_array(shape: int | tuple[int, ...], dtype: Any = np.float64) -> np.n
 
 def own_copy(data: Any) -> Any:
     """`data` in types that numba takes. Writable arrays may be scratch space, so they are copied."""
-    if data is None or isinstance(data, bool | int | float | complex | np.number | np.bool_):
-        return np.float32(data) if isinstance(data, np.float16) else data
+    if isinstance(data, np.number | np.bool_):
+        return _native(data.dtype).type(data) if data.dtype.char in STAND_INS else data
+    if data is None or isinstance(data, float | complex) or (isinstance(data, int) and abs(data) < 2**63):
+        return data
     if isinstance(data, tuple):
         members = map(own_copy, data)
         return type(data)(*members) if hasattr(data, "_fields") else tuple(members)
@@ -33,13 +37,12 @@ def own_copy(data: Any) -> Any:
         array = np.asarray(data)
     except ValueError:  # rows of different lengths
         array = np.empty(0, object)
-    if array.dtype.kind not in "biufcV" or array.dtype.hasobject:
+    if array.dtype.kind not in "biufcmMV" or array.dtype.hasobject or _has_gaps(data):
         raise InputError(
             f"the data of a compiled function must be numeric arrays and numbers, in tuples or NamedTuples; "
             f"this {type(data).__name__} is not"
         )
-    dtype = {"e": np.dtype(np.float32), "g": np.dtype(np.float64)}.get(array.dtype.char, array.dtype)
-    dtype = dtype.newbyteorder("=")
+    dtype = _native(array.dtype)
     if not array.flags.writeable and array.flags.aligned and dtype == array.dtype:
         return array
     if array.flags.f_contiguous and not array.flags.c_contiguous:
@@ -47,6 +50,15 @@ def own_copy(data: Any) -> Any:
     copy = private_array(array.shape, dtype)
     copy[...] = array
     return copy
+
+
+def _native(dtype: np.dtype) -> np.dtype:
+    return np.dtype(STAND_INS.get(dtype.char, dtype)).newbyteorder("=")
+
+
+def _has_gaps(data: Any) -> bool:
+    """A plain array would pass off a masked array's hidden values as real ones."""
+    return isinstance(data, np.ndarray) and bool(np.any(getattr(data, "mask", False)))
 
 
 class Stored:

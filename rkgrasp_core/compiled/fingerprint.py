@@ -10,7 +10,7 @@ import hashlib
 import sys
 from collections.abc import Iterator
 from enum import Enum
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -87,7 +87,7 @@ class Fingerprint:
             constants = [_stable(each) for each in code.co_consts if not isinstance(each, CodeType)]
             self._note(code.co_code, code.co_names, code.co_varnames, code.co_exceptiontable, constants)
         names = tuple(name for code in codes for name in code.co_names)
-        captured = [cell.cell_contents for cell in function.__closure__ or ()]
+        captured = [cell.cell_contents for cell in function.__closure__ or () if cell != CellType()]
         used = [function.__globals__[name] for name in names if name in function.__globals__]
         for value in (*used, *captured, function.__defaults__):
             self._add(value, names)
