@@ -47,7 +47,7 @@ def solve(
         output=output,
         plot=plot,
         scheduler=scheduler,
-        plugins=plugins,
+        plugins=listed(plugins),
     )
     result = planned.carry_out(callback)
     planned.draw(result)
@@ -70,24 +70,47 @@ def minimize(
 ) -> Result:
     """Find `n_keys` numbers in [0, 1) with a low `cost(keys)`, or `cost(keys, data)` if `data` is given.
 
-    `cost` is plain Python or `@njit`, and returns infinity for an infeasible solution.
+    `cost` returns infinity for an infeasible solution. It may be plain Python; marked with numba's `@njit`,
+    it usually gets many times as many evaluations out of each second.
     `segments` may declare how it reads the keys. `solution` takes the same arguments as `cost`,
     and makes `result.solution`. `maximize=True` seeks the highest value. The rest is as in `solve`.
     """
+    decoding = bare_decoding(cost, n_keys, data, segments, solution)
+    planned = plan(config, settings, decoding=decoding, start=start, output=output, plugins=listed(plugins))
+    return planned.carry_out(callback)
+
+
+def listed(plugins: Iterable[object]) -> tuple[object, ...]:
+    if isinstance(plugins, str) or not isinstance(plugins, Iterable):
+        raise InputError(f"plugins must be a list of modules or objects with hooks, not {plugins!r:.60}")
+    return tuple(plugins)
+
+
+def bare_decoding(
+    cost: Callable[..., float],
+    n_keys: int,
+    data: Any,
+    segments: Sequence[Segment],
+    solution: Callable[..., Any] | None,
+) -> Decoding:
+    """The arguments of `minimize`, checked."""
     if not callable(cost):
         raise InputError(f"cost must be a function, not a {type(cost).__name__}")
+    if not (solution is None or callable(solution)):
+        raise InputError(f"solution must be a function, not a {type(solution).__name__}")
     if not hasattr(n_keys, "__index__"):
         raise InputError(f"n_keys must be a whole number, not {n_keys!r}")
+    try:
+        segments = tuple(Segment(*segment) for segment in segments)
+    except TypeError:
+        raise InputError(f"segments must be a list such as [Segment('order', 5)], not {segments!r}") from None
 
     def describe(keys: Keys) -> Any:
-        return solution and (solution(keys) if data is None else solution(keys, data))
+        if solution is None or data is None:
+            return solution and solution(keys)
+        from rkgrasp_core.compiled.bridge import data_for  # imports numba
 
-    decoding = Decoding(
-        n_keys=operator.index(n_keys),
-        cost=cost,
-        data=data,
-        solution=describe,
-        segments=tuple(Segment(*segment) for segment in segments),
-    )
-    planned = plan(config, settings, decoding=decoding, start=start, output=output, plugins=plugins)
-    return planned.carry_out(callback)
+        # It often shares compiled code with `cost`, so it gets the data in the same form.
+        return solution(keys, data_for(cost, data))
+
+    return Decoding(n_keys=operator.index(n_keys), cost=cost, data=data, solution=describe, segments=segments)

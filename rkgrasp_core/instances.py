@@ -35,7 +35,7 @@ def pick_reader(registry: Registry, problem: str, text: Text, name: str | None) 
         readers = [entry.component for entry in registry.offered(Reader, problem)]
         if not readers:
             raise InputError(f"no reader for {problem} is installed; pass an instance from Python")
-        claimants = [reader for reader in readers if reader.recognizes and reader.recognizes(text)]
+        claimants = [reader for reader in readers if _claims(reader, text)]
         claimants = claimants or [reader for reader in readers if reader.recognizes is None]
         if len(claimants) != 1:
             names = ", ".join(reader.name for reader in claimants or readers)
@@ -43,6 +43,15 @@ def pick_reader(registry: Registry, problem: str, text: Text, name: str | None) 
             raise text.error(f"the file {cause} ({names}); name one with --reader")
         name = claimants[0].name
     return registry.find(Reader, name, problem)
+
+
+def _claims(reader: Reader, text: Text) -> bool:
+    try:
+        return bool(reader.recognizes and reader.recognizes(text))
+    except RKGraspError:
+        raise
+    except Exception as error:
+        raise PluginError(f"reader {reader.name!r} failed to look at {text.name}: {error!r}") from error
 
 
 def run_reader(reader: Reader, text: Text, options: Options) -> Any:

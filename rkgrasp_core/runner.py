@@ -40,7 +40,7 @@ def execute(
     """Search to the end. `callback` sees each new best; `observers` are called ten times a second."""
     from rkgrasp_core.parallel.supervisor import supervise  # imports numba
 
-    _check(run.decoding)
+    check_decoding(run.decoding)
 
     def on_best(team: Team) -> bool:
         result = result_of(run, team)
@@ -68,17 +68,18 @@ def execute(
     return result
 
 
-def _check(decoding: Decoding) -> None:
+def check_decoding(decoding: Decoding) -> None:
     if not isinstance(decoding, Decoding):
         raise PluginError(f"a decoder's build must return a Decoding, not a {type(decoding).__name__}")
     if not 1 <= decoding.n_keys <= MAX_KEYS:
         raise InputError(f"the number of keys must be from 1 to {MAX_KEYS:,}, not {decoding.n_keys}")
     for segment in decoding.segments:
         known = segment.kind in ("order", "choice", "threshold", "real")
-        if not (known and segment.size >= 0 and segment.choices >= 1 and 0 < segment.cut < 1):
+        whole = all(hasattr(number, "__index__") for number in (segment.size, segment.choices))
+        if not (known and whole and segment.size >= 0 and segment.choices >= 1 and 0 < segment.cut < 1):
             raise InputError(
                 f"{segment} needs the kind order, choice, threshold or real, "
-                "a size of 0 or more, at least one choice, and a cut between 0 and 1"
+                "a whole size of 0 or more, at least one choice, and a cut between 0 and 1"
             )
     declared = sum(segment.size for segment in decoding.segments)
     if decoding.segments and declared != decoding.n_keys:

@@ -7,10 +7,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from rkgrasp_core.compiled import Search, submit
+from rkgrasp_core.compiled import Search, choose_subset, order_by_keys, submit
+from rkgrasp_core.compiled.bridge import is_compiled
 from rkgrasp_core.compiled.search import SEARCH
-from rkgrasp_core.components import Keys
-from rkgrasp_core.compose import Run
+from rkgrasp_core.components import Improve, Keys, Move, Worker
+from rkgrasp_core.compose import Configured, Run
+from rkgrasp_core.errors import PluginError
 from rkgrasp_core.search.brkga import Brkga
 from rkgrasp_core.search.grasp import Grasp
 from rkgrasp_core.search.multistart import Multistart
@@ -39,7 +41,7 @@ def prepare(
     worker = SearchWorker(index, search, run.config, run.decoding, run.instance, link)
     algorithm: Grasp | Brkga | Multistart
     if run.config.algorithm == "grasp":
-        built = {each.component.name: each.build(worker) for each in run.neighborhoods}
+        built = {each.component.name: build_neighborhood(each, worker) for each in run.neighborhoods}
         algorithm = Grasp(
             worker, built, {each.component.name for each in run.neighborhoods if each.component.problem}
         )
@@ -48,11 +50,25 @@ def prepare(
     keys = worker.random_keys()
     worker.evaluate(keys)
     worker.uniform()
+    if not is_compiled(run.decoding.cost):
+        # The helpers that are slow to compile: a plain decoder would first reach them on the clock.
+        choose_subset(keys[:1], 1)
+        order_by_keys(keys[:1])
     assert worker.stopped
     if hasattr(submit, "compile"):
         submit.compile((submit.typeof_pyval(search), submit.typeof_pyval(keys)))  # type: ignore[attr-defined]
     algorithm.rehearse()
     return worker, algorithm
+
+
+def build_neighborhood(neighborhood: Configured, worker: Worker) -> Improve | Sequence[Move]:
+    built = neighborhood.build(worker)
+    if callable(built) or (isinstance(built, Sequence) and all(isinstance(move, Move) for move in built)):
+        return built
+    raise PluginError(
+        f"the build of neighborhood {neighborhood.component.name!r} must return "
+        f"a function or a list of Move, not {built!r:.60}"
+    )
 
 
 def work(run: Run, starts: Sequence[Keys], index: int, memory: Any, link: JobLink) -> None:

@@ -13,16 +13,19 @@ import threading
 import traceback
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
+
+from numba import cloudpickle
 
 from rkgrasp_core.components import Keys
 from rkgrasp_core.compose import Run
-from rkgrasp_core.errors import PluginError
+from rkgrasp_core.errors import InputError, PluginError
 from rkgrasp_core.parallel.job import work
 from rkgrasp_core.parallel.team import Team
 
 FORK = sys.platform == "linux"
-"""Elsewhere forking is unsafe or missing, and loky sends the decoder to a fresh interpreter."""
+"""Elsewhere forking is unsafe or missing, and the decoder is sent to a fresh interpreter that loky starts."""
 
 ANSWERED = ("ready", "exchange")
 
@@ -35,13 +38,17 @@ def start_processes(run: Run, starts: Sequence[Keys], memory: Any, team: Team) -
     def job(index: int, memory: Any, link: RemoteLink) -> None:
         work(run, starts, index, memory, link)  # type: ignore[arg-type]
 
+    if multiprocessing.current_process().daemon:
+        raise InputError("a worker of a process pool cannot start processes of its own; pass workers=1")
     if FORK:
         context = multiprocessing.get_context("fork")
     else:
-        from loky import wrap_non_picklable_objects
         from loky.backend import get_context
 
-        context, job = get_context("loky"), wrap_non_picklable_objects(job)
+        try:
+            context, job = get_context("loky"), partial(_unpickle_and_call, cloudpickle.dumps(job))
+        except Exception as error:
+            raise InputError(f"the decoder cannot be sent to a process ({error}); pass workers=1") from error
     processes, lines = [], []
     for index in range(len(team.searches)):
         ours, theirs = context.Pipe()
@@ -57,6 +64,15 @@ def start_processes(run: Run, starts: Sequence[Keys], memory: Any, team: Team) -
     for index, line in enumerate(lines):
         threading.Thread(target=_serve, args=(team, index, line), daemon=True).start()
     return processes
+
+
+def _unpickle_and_call(job: bytes, index: int, memory: Any, link: RemoteLink) -> None:
+    try:
+        function = pickle.loads(job)
+    except Exception as error:
+        link.finished(index, {}, InputError(f"a process cannot load the decoder ({error!r}); pass workers=1"))
+    else:
+        function(index, memory, link)
 
 
 def end_processes(processes: Sequence[Any]) -> None:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from rkgrasp_core.compiled.bridge import NotANumber
 from rkgrasp_core.components import Keys
 from rkgrasp_core.compose import Run
 from rkgrasp_core.errors import PluginError
@@ -123,11 +124,11 @@ class Team:
             self.stopped_by = "target"
 
     def decoder_failed(self, index: int, keys: Keys, cost: float, cause: BaseException | None) -> None:
-        if cause is not None:
+        if cause is not None and not isinstance(cause, NotANumber):
             error = PluginError(f"the decoder raised {type(cause).__name__}: {cause}")
         else:
             infeasible = "-math.inf" if self.config.maximize else "math.inf"
-            returned = "NaN" if math.isnan(cost) else cost
+            returned = cause or ("NaN" if math.isnan(cost) else cost)
             error = PluginError(
                 f"the decoder returned {returned}; return a number, or {infeasible} if infeasible"
             )
