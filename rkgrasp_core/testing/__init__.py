@@ -1,0 +1,58 @@
+"""The conformance kit: it finds the mistakes in a decoder or a neighborhood that a run would hide.
+
+Each function returns a `Report` if all is well, and otherwise raises `Nonconformance`, which fails a test.
+Compiled code is checked with numba's bounds checks on, in a fresh interpreter if they are off in this one.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from rkgrasp_core.api import listed
+from rkgrasp_core.components import Segment
+from rkgrasp_core.testing import suites
+from rkgrasp_core.testing.isolation import with_bounds_checks
+from rkgrasp_core.testing.report import Fault, Nonconformance, Report
+
+__all__ = ["Fault", "Nonconformance", "Report", "check_cost", "check_neighborhood", "check_problem"]
+
+
+def check_problem(problem: str, instance: Any, *, plugins: Iterable[object] = (), **settings: Any) -> Report:
+    """Check a problem's decoders and its own neighborhoods on an instance, which should be small.
+
+    The arguments are those of `solve`. `decoder` and `neighborhoods` pick what is checked,
+    and `max_evaluations` sets the length of the trial runs.
+    """
+    __tracebackhide__ = True
+    if isinstance(instance, str | os.PathLike):
+        settings["instance"], instance = os.fspath(instance), None
+    return _verdict(with_bounds_checks(suites.problem, problem, instance, listed(plugins), settings))
+
+
+def check_neighborhood(name: str, *, plugins: Iterable[object] = (), **settings: Any) -> Report:
+    """Check a neighborhood that serves every problem, on small decoders with each kind of segment."""
+    __tracebackhide__ = True
+    return _verdict(with_bounds_checks(suites.neighborhood, name, listed(plugins), settings))
+
+
+def check_cost(
+    cost: Callable[..., float],
+    n_keys: int,
+    *,
+    data: Any = None,
+    segments: Sequence[Segment] = (),
+    solution: Callable[..., Any] | None = None,
+    **settings: Any,
+) -> Report:
+    """Check a bare cost function. The arguments are those of `minimize`."""
+    __tracebackhide__ = True
+    return _verdict(with_bounds_checks(suites.cost, (cost, n_keys, data, segments, solution), settings))
+
+
+def _verdict(report: Report) -> Report:
+    __tracebackhide__ = True
+    if report.faults:
+        raise Nonconformance(report)
+    return report

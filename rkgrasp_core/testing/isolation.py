@@ -1,0 +1,90 @@
+"""Runs checks with numba's bounds checks on.
+
+Machine code that was compiled without them stays in use for as long as its process lives, and an index
+out of bounds may crash it. So the checks go to a fresh interpreter, unless this one has had them on.
+"""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba import cloudpickle
+from numba.core.dispatcher import Dispatcher
+
+from rkgrasp_core.compiled.cache import KernelCache
+from rkgrasp_core.errors import InputError, PluginError, RKGraspError
+from rkgrasp_core.testing.report import Report
+
+CHILD = """
+import pickle, sys
+with open(sys.argv[1], "rb") as file:
+    sys.path[:], files, call = pickle.load(file)
+from rkgrasp_core.testing.isolation import answer
+answer(files, call, sys.argv[2])
+"""
+ADVICE = "Set NUMBA_BOUNDSCHECK=1 before Python starts, and the checks run in the same interpreter."
+
+
+def with_bounds_checks(suite: Callable[..., Report], *arguments: Any) -> Report:
+    if numba.config.BOUNDSCHECK:
+        return suite(*arguments)
+    try:
+        call = cloudpickle.dumps((suite, arguments))
+    except Exception as error:
+        raise InputError(f"what is to be checked cannot be pickled: {error}\n{ADVICE}") from error
+    files = {name: getattr(each, "__dict__", {}).get("__file__") for name, each in sys.modules.copy().items()}
+    with tempfile.TemporaryDirectory(prefix="rkgrasp-") as folder:
+        question, reply = Path(folder, "question"), Path(folder, "reply")
+        question.write_bytes(pickle.dumps((sys.path, files, call)))
+        status = subprocess.run(
+            [sys.executable, "-P", "-X", "faulthandler", "-c", CHILD, question, reply],
+            env=os.environ | {"NUMBA_BOUNDSCHECK": "1"},
+            stdin=subprocess.DEVNULL,
+        ).returncode
+        if not reply.exists():
+            raise PluginError(f"the interpreter that ran the checks died with status {status}")
+        outcome = pickle.loads(reply.read_bytes())
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
+def answer(files: dict[str, str | None], call: bytes, reply: str) -> None:
+    """The fresh interpreter's side."""
+    sys.meta_path.append(FileFinder(files))
+    # numba's own cache does not tell code with bounds checks from code without them.
+    Dispatcher.enable_caching = lambda self: setattr(self, "_cache", KernelCache(self, beside=self.py_func))
+    outcome: Report | Exception
+    try:
+        suite, arguments = pickle.loads(call)
+    except Exception as error:
+        outcome = InputError(f"what is to be checked cannot be unpickled: {error!r}\n{ADVICE}")
+    else:
+        try:
+            outcome = suite(*arguments)
+        except RKGraspError as error:
+            outcome = error
+    Path(reply).write_bytes(pickle.dumps(outcome))
+
+
+class FileFinder:
+    """Finds the modules that the caller loaded by their files and not from the path, as pytest may."""
+
+    def __init__(self, files: dict[str, str | None]) -> None:
+        self._files = files
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        if file := self._files.get(name):
+            return importlib.util.spec_from_file_location(name, file)
+        is_package = any(other.startswith(f"{name}.") for other in self._files)
+        return ModuleSpec(name, None, is_package=True) if is_package else None
