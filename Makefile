@@ -12,7 +12,7 @@ PROJECTS := pyproject.toml $(wildcard plugins/*/pyproject.toml)
 PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
 SOURCE := rkgrasp_core $(wildcard plugins/*/rkgrasp_*) $(wildcard benchmarks)
 
-.PHONY: demo install test lint clean
+.PHONY: demo install test lint docs clean
 
 demo: install
 	$(BIN)/rkgrasp solve ssp plugins/ssp/samples/workshop.csv --time-limit 2
@@ -27,6 +27,9 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy $(SOURCE)
+
+docs: $(VENV)/installed-dev
+	$(BIN)/mkdocs build --strict
 
 clean:
 	rm -rf $(VENV) .hypothesis .mypy_cache .pytest_cache .ruff_cache site

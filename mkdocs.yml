@@ -1,0 +1,45 @@
+site_name: rkgrasp
+site_description: "Random-key GRASP: write a decoder, get a near-optimal solution in seconds"
+
+theme:
+  name: readthedocs
+  highlightjs: false
+
+markdown_extensions:
+  - toc:
+      permalink: true
+  # These two read a block's title="path", and show it as the file's name.
+  - pymdownx.highlight
+  - pymdownx.superfences
+
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+nav:
+  - Home: index.md
+  - Your own problem:
+      - Tutorial: tutorial.md
+      - Designing decoders: decoders.md
+      - Coming from another library: migrating.md
+  - Bundled problems:
+      - Traveling salesman: problems/tsp.md
+      - Tree of hubs location: problems/thlp.md
+      - Steiner triple covering: problems/stcp.md
+      - Node capacitated graph partitioning: problems/ncgpp.md
+      - Job sequencing and tool switching: problems/ssp.md
+  - Running:
+      - Python: python.md
+      - Command line: cli.md
+      - Config: config.md
+      - Files: files.md
+      - Result format: results-format.md
+      - Pictures: pictures.md
+      - Studies: studies.md
+      - Clusters: clusters.md
+  - Reference:
+      - Hooks and API: hooks.md
+      - Method: method.md
+      - Architecture: architecture.md
+      - Measured results: results.md
