@@ -71,7 +71,7 @@ def clamp(value: float) -> float:
     return min(max(value, 0.0), LARGEST_KEY)
 
 
-@kernel(forceinline=True)
+@kernel(forceinline=True, _nrt=False)
 def copy_keys(source: Keys, target: Keys) -> None:
     """`target[:] = source`, which numba takes seconds to compile and runs several times slower."""
     for index in range(min(len(source), len(target))):

@@ -4,10 +4,8 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import carray
 
-from rkgrasp_core.compiled.cache import kernel
-from rkgrasp_core.compiled.keys import copy_keys
+from rkgrasp_core.compiled.cache import inlined, kernel
 from rkgrasp_core.compiled.pointers import call, doubles_at, read_shared
 from rkgrasp_core.components import Keys
 
@@ -38,7 +36,8 @@ def stopped(search: Search) -> bool:
     return search.evaluations >= read_shared(search)
 
 
-@kernel(forceinline=True)
+# Without `_nrt=False`, counting references to `keys` would take longer than all the rest.
+@kernel(forceinline=True, _nrt=False)
 def evaluate(search: Search, keys: Keys) -> float:
     """Decode `keys` and return their cost, or infinity once the search has stopped.
 
@@ -66,7 +65,7 @@ def spend(search: Search, evaluations: int) -> None:
     search.evaluations += max(0, min(evaluations, read_shared(search) - search.evaluations))
 
 
-@kernel(forceinline=True)
+@inlined
 def _decode(search: Search, keys: Keys) -> float:
     _show(search, keys)
     cost = search.sign * call(search.cost_function, search.keys, search.n_keys, search.cost_data)
@@ -79,9 +78,11 @@ def _decode(search: Search, keys: Keys) -> float:
     return cost
 
 
-@kernel(forceinline=True)
+@inlined
 def _show(search: Search, keys: Keys) -> None:
-    copy_keys(keys, carray(doubles_at(search.keys), search.n_keys))
+    shown = doubles_at(search.keys)
+    for index in range(min(len(keys), search.n_keys)):
+        shown[index] = keys[index]
 
 
 @kernel(forceinline=True)

@@ -1,12 +1,9 @@
 """Move a key a little. Each range of step sizes is a move of its own, so the search learns which pays."""
 
-import math
-
 from rkgrasp_core import Move, Options, Worker
 from rkgrasp_core.compiled import Walk, kernel, set_key, uniform
 
 LARGEST_STEPS = (0.3, 0.01, 3e-4, 1e-5)
-SPAN = math.log(30)
 
 
 def build(worker: Worker, options: Options) -> list[Move]:
@@ -16,4 +13,4 @@ def build(worker: Worker, options: Options) -> list[Move]:
 @kernel
 def nudge(walk: Walk, key: int, partner: int, largest_step: float) -> None:
     draw = 2 * uniform(walk.search) - 1
-    set_key(walk, key, walk.keys[key] + math.copysign(largest_step * math.exp(-SPAN * abs(draw)), draw))
+    set_key(walk, key, walk.keys[key] + largest_step * draw * abs(draw))

@@ -1,7 +1,7 @@
 """The schedule of the `generic` and `full` presets: how long each iteration is, and where it starts.
 
 Nobody knows beforehand whether many short searches or one long one will do better. So iterations
-grow: quickly while longer ones find better solutions, slowly once they do not.
+grow: eightfold up to a length that suits the number of keys, and slowly from there.
 """
 
 from enum import Enum, auto
@@ -10,16 +10,19 @@ from rkgrasp_core.components import Keys
 from rkgrasp_core.search.rvnd import LocalSearch
 from rkgrasp_core.search.worker import SearchWorker
 
-K = dict(pat=2, h0=0.3, h1=0.8, g1=8, g0=1.2, er=0.0, cap=2000, log=[], unfix=2)
-POLISH_FROM = 0.98
-
 
 class Phase(Enum):
     WARM_UP = auto()  # plain descents: a quick first answer, and a measure of the decoder's speed
     GROW = auto()  # full coolings, each much longer than the last
     ROAM = auto()  # restarts, and partial reheatings of the current solution
     POLISH = auto()  # plain descents from the best solution
-    ASSIST = auto()  # the problem's own neighborhoods take nearly all the effort
+    ASSIST = auto()  # instead of all these, while the problem's own neighborhoods take the effort
+
+
+PATIENCE = {Phase.ROAM: 2, Phase.POLISH: 2, Phase.ASSIST: 8}
+"""Failures in a row before a restart. The other phases do not restart."""
+POLISH_FROM = 0.98
+"""A share of the budget."""
 
 
 class AdaptiveSchedule:
@@ -27,69 +30,68 @@ class AdaptiveSchedule:
         self.worker, self.local_search = worker, local_search
         self._phase = Phase.ASSIST if local_search.specialists else Phase.WARM_UP
         self._length: float = 20 * worker.n_keys if local_search.specialists else 16
-        self._failures = self._restarts = self._coolings = 0
-        self._fresh = False
+        self._failures = 0
+        self._started = self._from_scratch = False
 
     def begin(self) -> None:
-        K["log"] = []
+        """Nothing to set up: the first iteration goes on from the run's starting solution."""
 
     def restart(self) -> tuple[Keys, float]:
+        """Random keys or, with too little left for them to catch up, the best of all workers."""
         worker = self.worker
-        self._failures, self._restarts = 0, self._restarts + 1
-        self._fresh = self._restarts > 1 and self._left() > self._length / 2 and worker.uniform() >= K["er"]
-        if self._fresh:
+        self._from_scratch = self._started and self._phase != Phase.POLISH and self._left() > self._length / 2
+        self._failures, self._started = 0, True
+        if self._from_scratch:
             keys = worker.random_keys()
             return keys, worker.evaluate(keys)
         cost, keys = worker.elite[0]
         return keys, cost
 
     def goes_on(self) -> bool:
-        return self._failures < {Phase.ROAM: K["pat"], Phase.ASSIST: 8, Phase.POLISH: 2}.get(
-            self._phase, 1000
-        )
+        return self._failures < PATIENCE.get(self._phase, self._failures + 1)
 
     def prepare(self) -> int:
         """Set the coming iteration's effort and heat, and return how many keys it constructs anew."""
-        worker, effort, heat, unfixed = self.worker, self._length, 0.0, K["unfix"]
+        worker, effort, heat, until, unfixed = self.worker, self._length, 0.0, 0.0, 2
         if self._phase == Phase.ASSIST:
-            effort, unfixed = min(effort, max(worker.pace.total / 8, 16 * worker.pace.by_clock)), 3
+            effort, unfixed = min(effort, max(worker.pace.total / 8, 16)), 3
         elif self._phase == Phase.WARM_UP:
             unfixed = int(effort / 16)
         elif self._phase == Phase.POLISH:
             effort, unfixed = worker.pace.total / 8, self._failures
         else:
-            effort = self._left() if self._left() < 2 * effort else effort
-            full = self._fresh or self._phase == Phase.GROW
-            heat = 1.0 if full else K["h0"] + (K["h1"] - K["h0"]) * worker.uniform()
-            unfixed = int(effort / 200) if self._fresh else unfixed
+            if self._left() < 2 * effort:  # a second, shorter cooling would add little
+                effort, until = self._left(), POLISH_FROM
+            heat = 1.0 if self._from_scratch or self._phase == Phase.GROW else 0.3 + 0.5 * worker.uniform()
+            if self._from_scratch:
+                unfixed = int(effort / 200)
         worker.effort = max(1, int(effort))
         if self.local_search.annealing:
-            self.local_search.annealing.reheat(heat)
-        self._heat = heat
+            self.local_search.annealing.reheat(heat, until)
         return min(unfixed, worker.n_keys)
 
     def advance(self, cost: float, current_cost: float, record: float) -> None:
-        worker, total = self.worker, self.worker.pace.total
-        K["log"].append((self.worker.effort, round(self._heat, 2), float("%.6g" % cost)))
+        pace, n_keys = self.worker.pace, self.worker.n_keys
         self._failures = 0 if cost < current_cost else self._failures + 1
-        self._fresh = False
+        self._from_scratch = False
         if self._phase == Phase.ASSIST:
-            self._length = min(1.5 * self._length, 1e15)
-            if self.local_search.side_share > 0.5:
+            self._length *= 1.5
+            if self.local_search.side_share > 0.5:  # they are quick descents, and leave the searching to us
                 self._phase, self._length = Phase.WARM_UP, 16
         elif self._phase == Phase.WARM_UP:
             self._length *= 4
-            if worker.pace.used > 0.003 or self._length > 100 * worker.n_keys:
-                self._phase, self._length = Phase.GROW, max(200, min(500 * worker.n_keys, 0.08 * total))
-        elif self._left() < self._length / 32:
-            self._failures += 2 * (self._phase != Phase.POLISH)  # go back to the best solution
-            self._phase = Phase.POLISH
-        elif self._phase == Phase.GROW and self._length < K["cap"] * worker.n_keys:
-            self._length *= K["g1"]
-        else:
-            self._phase, self._length = Phase.ROAM, self._length * K["g0"]
+            if pace.used > 0.003 or self._length > 100 * n_keys:
+                self._phase, self._length = Phase.GROW, max(200, min(500 * n_keys, 0.08 * pace.total))
+        elif self._phase != Phase.POLISH and self._left() < pace.total / 200:
+            self._phase, self._failures = Phase.POLISH, PATIENCE[Phase.POLISH]
+        elif self._phase == Phase.GROW and self._length < 2000 * n_keys:
+            self._length *= 8
+        elif self._phase != Phase.POLISH:
+            self._phase, self._length = Phase.ROAM, self._length * 1.2
+        self._length = min(self._length, 1e15)
 
     def accepts(self, cost: float, current_cost: float) -> bool:
+        """The walk itself goes uphill, so only its results need be no worse."""
         return cost <= current_cost
 
     def _left(self) -> float:

@@ -19,7 +19,8 @@ BLOCKS = 128
 """A call's effort is split into this many blocks, the unit in which churn is measured."""
 DESCENTS = 4
 """After each cooling, RVND gets at most this many plain descents. Real keys would improve for ever."""
-SHIFT = [1.0, 0.55]
+TAIL = (1, 2, 3, 5)
+"""Rungs below the plan, visited briefly in case the plan stops too soon."""
 
 
 class Annealing:
@@ -44,11 +45,14 @@ class Annealing:
         self._state["infeasible_from"], self._state["failed_move"] = worker.decoding.infeasible_from, -1
         self._ladder = Ladder(worker.n_keys)
         self._longest = 0
-        self._heat, self._descents = 0.0, math.inf
+        self._heat, self._until, self._descents = 0.0, 0.0, math.inf
 
-    def reheat(self, heat: float) -> None:
-        """Let the next call cool: from the top of the useful range at 1, from lower below 1, not at all at 0."""
-        self._heat, self._descents = heat, DESCENTS
+    def reheat(self, heat: float, until: float = 0.0) -> None:
+        """Let the next call cool: from the top of the useful range at 1, from lower down below 1.
+
+        It takes the worker's effort or, given `until`, lasts until that share of the budget is gone.
+        """
+        self._heat, self._until, self._descents = heat, until, DESCENTS
 
     def __call__(self, keys: Keys, cost: float) -> float:
         heat, self._heat = self._heat, 0.0
@@ -59,6 +63,8 @@ class Annealing:
         self._block = max(4, effort // BLOCKS)
         place_at(self._walk.value, keys)
         self._state["cost"] = self._state["best_cost"] = cost
+        # Spread the keys before the first move: with equal ones, a swap could put the ranks wrong.
+        self._state["proposals"] = self._state["next_spread"] = 0
         if not heat:
             self._descents -= 1
             self._stay(0.0, 1, min(effort, max(self._block, min(4 * len(keys), 8 * self._block))))
@@ -88,14 +94,16 @@ class Annealing:
     def _cool(self, heat: float) -> None:
         # A slower walk stays fluid to a lower temperature than the faster ones on which churn was measured.
         slower = math.log2(self.worker.effort / self._longest)
-        colder = round(SHIFT[0] + SHIFT[1] * min(max(slower, 0), 5))
+        colder = round(1 + 0.55 * min(max(slower, 0), 5))
         self._longest = max(self._longest, self.worker.effort)
         rest = 1.0
         for rung, share in self._ladder.plan(heat):
-            self._rung(rung - colder, (self._left() - 6 * self._block) * share / max(rest, share))
+            self._rung(
+                rung - colder, (self._left() - 3.5 * self._block * len(TAIL)) * share / max(rest, share)
+            )
             rest -= share
-        for further in (1, 3):
-            self._stay(temperature(rung - colder - further), 2, self._block)
+        for place, further in enumerate(TAIL):
+            self._rung(rung - colder - further, self._left() / (len(TAIL) - place))
 
     def _rung(self, rung: int, evaluations: float) -> float:
         """Settle at a rung for part of a block, stay for the rest of `evaluations`, and return the churn."""
@@ -119,8 +127,9 @@ class Annealing:
         return means.tolist() if self.worker.pace.spent > spent else []
 
     def _left(self) -> float:
-        """The evaluations that this call may still spend. By the clock, the forecast can shrink."""
-        return min(self._end, self.worker.pace.total) - self.worker.pace.spent
+        """The evaluations that this call may still spend."""
+        pace = self.worker.pace
+        return (self._until * pace.total if self._until else min(self._end, pace.total)) - pace.spent
 
     def _tally(self) -> None:
         arms = self._wheels.arms[self._wheels.bounds[1] :]

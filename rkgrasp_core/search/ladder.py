@@ -13,7 +13,7 @@ from itertools import pairwise
 SMOOTHING = {-2: 1, -1: 2, 0: 3, 1: 2, 2: 1}
 DESCENT_WEIGHT = 0.6
 """A fall in cost counts less than a rise: an unfinished descent shows falls at any low temperature."""
-HEAD_START = 0.12
+HEAD_START = 0.18
 """How much a rung is discounted for the churn above it. Hotter rungs decide more of the cost."""
 LEAST_SHARE = 0.02
 

@@ -22,12 +22,16 @@ STATE = np.dtype(
         ("climbs", np.float64),  # and how many were accepted
         ("recent_gain", np.float64),  # stands in for the temperature at zero
         ("proposals", np.int64),
+        ("zone", np.uint64),
+        ("arm", np.uint64),
         ("next_spread", np.int64),
         ("failed_move", np.int64),
     ],
     align=True,
 )
 
+STREAK = 8
+"""Proposals per spin of the wheels. In a streak, the processor predicts the branches."""
 REWEIGH_EVERY = 512
 ROUNDING = 1e-13
 """Costs that differ by less than this share are one cost, summed in another order."""
@@ -60,11 +64,12 @@ def metropolis(
                 if state.proposals >= state.next_spread:
                     spread(walk)
                     state.next_spread = state.proposals + 8 * len(best)
-            state.proposals += 1
-
             bits = np.int64(random_bits(search) >> np.uint64(1))  # one draw serves several small choices
-            zone = arms[slots[0, bits & (SLOTS - 1)]]
-            arm = arms[slots[np.uint64(zone.wheel), bits >> 8 & (SLOTS - 1)]]
+            if state.proposals % STREAK == 0:
+                state.zone = slots[0, bits & (SLOTS - 1)]
+                state.arm = slots[arms[state.zone].wheel, bits >> 8 & (SLOTS - 1)]
+            state.proposals += 1
+            zone, arm = arms[state.zone], arms[state.arm]
             rank = wheels.ranks[np.uint64(zone.start + ((bits >> 31) * (zone.stop - zone.start) >> 32))]
             key, memory = walk.order[np.uint64(rank)], bits >> 16 & (PARTNERS - 1)
             if arm.partner == Partner.REMEMBERED:

@@ -18,6 +18,7 @@ class Pace:
 
     def start(self) -> None:
         self._started = time.perf_counter()
+        self._marks = [(0.0, 0), (0.0, 0)]  # (share of the time, evaluations), a twentieth of the time apart
 
     @property
     def spent(self) -> int:
@@ -39,9 +40,14 @@ class Pace:
     @property
     def total(self) -> float:
         """The evaluations that the whole budget allows: by the clock, a forecast."""
-        if self.by_clock or not self._evaluations:
-            return max(self.spent, 1) / max(self._clock_share(), 1e-12)
-        return self._evaluations
+        if self._evaluations and not self.by_clock:
+            return self._evaluations
+        # A decoder's speed changes as the search cools, so the forecast goes by the recent past.
+        share, spent = self._clock_share(), self.spent
+        if share > self._marks[1][0] + 0.05:
+            self._marks = [self._marks[1], (share, spent)]
+        earlier_share, earlier_spent = self._marks[0]
+        return spent + max(spent - earlier_spent, 1) / max(share - earlier_share, 1e-12) * (1 - share)
 
     @property
     def left(self) -> float:
