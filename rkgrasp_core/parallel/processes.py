@@ -14,6 +14,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
+from multiprocessing.reduction import ForkingPickler
 from typing import Any
 
 from numba import cloudpickle
@@ -49,6 +50,7 @@ def start_processes(run: Run, starts: Sequence[Keys], memory: Any, team: Team) -
             context, job = get_context("loky"), partial(_unpickle_and_call, cloudpickle.dumps(job))
         except Exception as error:
             raise InputError(f"the decoder cannot be sent to a process ({error}); pass workers=1") from error
+        memory = _Inherited(memory)
     processes, lines = [], []
     for index in range(len(team.searches)):
         ours, theirs = context.Pipe()
@@ -64,6 +66,16 @@ def start_processes(run: Run, starts: Sequence[Keys], memory: Any, team: Team) -
     for index, line in enumerate(lines):
         threading.Thread(target=_serve, args=(team, index, line), daemon=True).start()
     return processes
+
+
+class _Inherited:
+    """Shared memory on its way to a new process. loky's pickler cannot send it, and multiprocessing's can."""
+
+    def __init__(self, memory: Any) -> None:
+        self._memory = memory
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (bytes(ForkingPickler.dumps(self._memory)),)
 
 
 def _unpickle_and_call(job: bytes, index: int, memory: Any, link: RemoteLink) -> None:

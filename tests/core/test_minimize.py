@@ -8,9 +8,9 @@ import sys
 import threading
 from functools import partial
 
-import numba
 import numpy as np
 import pytest
+from numba import literal_unroll
 
 from rkgrasp_core import InputError, Segment, minimize
 from rkgrasp_core.compiled import kernel, order_by_keys
@@ -187,7 +187,7 @@ class Frame:
 @kernel
 def checksum(keys, tables):
     total = 0.0
-    for table in numba.literal_unroll(tables):
+    for table in literal_unroll(tables):
         total = 1000 * total + 10 * table[0, 1] + table[1, 0]
     return total % 1_000_003
 
