@@ -13,7 +13,7 @@ from rkgrasp_core.compiled.bridge import CompiledCost, NotANumber, as_number, da
 from rkgrasp_core.compiled.data import own_copy
 from rkgrasp_core.components import Decoding, Keys
 from rkgrasp_core.compose import Run
-from rkgrasp_core.errors import Infeasible
+from rkgrasp_core.errors import Infeasible, PluginError
 from rkgrasp_core.result import as_json_value
 from rkgrasp_core.runner import check_decoding, execute
 from rkgrasp_core.testing import probes
@@ -49,7 +49,13 @@ def check_decoder(run: Run, findings: Findings) -> None:
     best = samples[0]
     if not findings.failed:
         # Good solutions take other branches than random ones, and may be the only feasible ones.
-        best = execute(run).keys
+        try:
+            best = execute(run).keys
+        except PluginError as error:
+            if error.keys is not None:
+                checks.probe(error.keys, "keys that a search found")  # to tell which check they fail
+            if not findings.failed:
+                raise
     near_best = [best, *probes.nearby_keys(best, NEARBY_PROBES, random)]
     for keys in near_best:
         checks.probe(keys, "keys like those of a search")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rkgrasp_core.compiled import evaluate, stopped
+from rkgrasp_core.compiled import Walk, evaluate, kernel, stopped
 from rkgrasp_core.compiled.bridge import move_entry
 from rkgrasp_core.compiled.data import Stored, own_copy
 from rkgrasp_core.compiled.walk import new_walk, place_at, segment_of, undo
@@ -131,7 +131,7 @@ class Watcher:
                 self.proposals += 1
                 self.findings.ran()
                 expect("valid keys", probes.are_keys(walk.trial, count), f"{what} left [0, 1)", keys)
-                undo(walk)
+                _undo(walk)
                 now = [walk.keys, walk.order, walk.rank, walk.trial]
                 complaint = (
                     f"{what} wrote to the walk, whose cost is then no longer that of its keys. "
@@ -140,3 +140,8 @@ class Watcher:
                 expect("true cost", all(map(np.array_equal, [*shown, shown[0]], now)), complaint, keys)
                 if self.findings.failed:
                     return
+
+
+@kernel
+def _undo(walk: Walk) -> None:
+    undo(walk)
