@@ -156,7 +156,7 @@ def _compile(entry: Any, inner: Any, variant: str) -> Any:
     """Compile the C wrapper `entry` of `inner`. It is cached on disk if `inner` is."""
     # Machine code is linked by name, and cached wrappers from different processes must not clash.
     entry.__qualname__ = f"entry_{Fingerprint(entry).digest[:16]}"
-    function = CFunc(entry, (SIGNATURE.args, SIGNATURE.return_type), locals={}, options={})
+    function: Any = CFunc(entry, (SIGNATURE.args, SIGNATURE.return_type), locals={}, options={})
     if is_cached(inner):
         function._cache = KernelCache(entry, beside=inner.py_func, variant=f"entry {variant}")
     try:

@@ -21,7 +21,6 @@ from weakref import WeakKeyDictionary
 import numba
 import numpy as np
 from numba.core import caching, compiler, serialize, sigutils
-from numba.core.dispatcher import Dispatcher
 from numba.extending import register_jitable
 
 from rkgrasp_core.compiled.fingerprint import Fingerprint, describe
@@ -43,8 +42,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """
 
     def compile_lazily(function: Any) -> Any:
-        dispatcher = numba.njit(**{"nogil": True, "no_cfunc_wrapper": True, **options})(function)
-        if isinstance(dispatcher, Dispatcher):  # NUMBA_DISABLE_JIT leaves the function as it is
+        dispatcher: Any = numba.njit(**{"nogil": True, "no_cfunc_wrapper": True, **options})(function)
+        if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves the function as it is
             dispatcher._cache = KernelCache(dispatcher, beside=function)
             dispatcher.__reduce_ex__ = MethodType(_pickled, dispatcher)
         return dispatcher

@@ -17,6 +17,7 @@ import numpy as np
 from numba.core import types
 from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
+from numba.core.types.containers import BaseTuple
 
 # Their versions are part of the cache's key, so their insides need no watching.
 LIBRARIES = {"numba", "numpy", "llvmlite", *sys.stdlib_module_names}
@@ -42,7 +43,7 @@ class Fingerprint:
         if isinstance(value, Dispatcher):
             self.dispatchers.append(value)
             options = {name: option for name, option in value.targetoptions.items() if name != "nopython"}
-            declared = () if value._can_compile else value.nopython_signatures
+            declared = () if value._can_compile else value.nopython_signatures  # type: ignore[attr-defined]
             self._note(sorted(options.items()), value.locals, declared)
             self._add_function(value.py_func)
         elif isinstance(value, _Intrinsic):
@@ -95,7 +96,7 @@ class Fingerprint:
 
 def describe(numba_type: Any) -> str:
     """A numba type in words. Its own name leaves out the order of a NamedTuple's fields."""
-    if isinstance(numba_type, types.BaseTuple):
+    if isinstance(numba_type, BaseTuple):
         members = ", ".join(map(describe, numba_type))
         owner = getattr(numba_type, "instance_class", tuple)
         return f"{owner.__module__}.{owner.__qualname__}{getattr(numba_type, 'fields', '')}({members})"

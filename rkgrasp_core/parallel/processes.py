@@ -34,11 +34,7 @@ ANSWERED = ("ready", "exchange")
 def start_processes(run: Run, starts: Sequence[Keys], memory: Any, team: Team) -> list[Any]:
     """Start a process per worker, and a thread here that passes its calls on to the team."""
     context: Any
-    job: Callable[..., None]
-
-    def job(index: int, memory: Any, link: RemoteLink) -> None:
-        work(run, starts, index, memory, link)  # type: ignore[arg-type]
-
+    job: Callable[..., None] = partial(work, run, starts)
     if multiprocessing.current_process().daemon:
         raise InputError("a worker of a process pool cannot start processes of its own; pass workers=1")
     if FORK:
@@ -51,7 +47,8 @@ def start_processes(run: Run, starts: Sequence[Keys], memory: Any, team: Team) -
         except Exception as error:
             raise InputError(f"the decoder cannot be sent to a process ({error}); pass workers=1") from error
         memory = _Inherited(memory)
-    processes, lines = [], []
+    processes = []
+    lines: list[Any] = []
     for index in range(len(team.searches)):
         ours, theirs = context.Pipe()
         process = context.Process(

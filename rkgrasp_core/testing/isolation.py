@@ -63,7 +63,7 @@ def answer(files: dict[str, str | None], call: bytes, reply: str) -> None:
     """The fresh interpreter's side."""
     sys.meta_path.append(FileFinder(files))
     # numba's own cache does not tell code with bounds checks from code without them.
-    Dispatcher.enable_caching = lambda self: setattr(self, "_cache", KernelCache(self, beside=self.py_func))
+    Dispatcher.enable_caching = _use_kernel_cache  # type: ignore[assignment, method-assign]
     outcome: Report | Exception
     try:
         suite, arguments = pickle.loads(call)
@@ -75,6 +75,10 @@ def answer(files: dict[str, str | None], call: bytes, reply: str) -> None:
         except RKGraspError as error:
             outcome = error
     Path(reply).write_bytes(pickle.dumps(outcome))
+
+
+def _use_kernel_cache(dispatcher: Any) -> None:
+    dispatcher._cache = KernelCache(dispatcher, beside=dispatcher.py_func)
 
 
 class FileFinder:

@@ -33,7 +33,8 @@ def check_neighborhood(run: Run, neighborhood: Configured, findings: Findings) -
 
     def trial(first_keys: Keys | None = None, evaluations: int = budget) -> Watcher:
         watcher = Watcher(run, neighborhood, findings, first_keys)
-        watched = Configured(replace(neighborhood.component, build=watcher.build), neighborhood.options)
+        component: Any = neighborhood.component
+        watched = Configured(replace(component, build=watcher.build), neighborhood.options)
         config = run.config.model_copy(update={"max_evaluations": evaluations})
         result = execute(replace(run, config=config, neighborhoods=(watched,)))
         watcher.trace += result.keys.tolist()
