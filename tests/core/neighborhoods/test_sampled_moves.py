@@ -1,0 +1,101 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from walking import orders_reached, walk_at
+
+from rkgrasp_core import Segment
+from rkgrasp_core.compiled import LARGEST_KEY, Walk, kernel, set_key, swap_keys
+from rkgrasp_core.compiled.walk import keep, may_differ, spread, undo
+from rkgrasp_core.neighborhoods.exchange import exchange
+from rkgrasp_core.neighborhoods.nudge import nudge
+from rkgrasp_core.neighborhoods.redraw import redraw
+from rkgrasp_core.neighborhoods.relocate import relocate
+from rkgrasp_core.neighborhoods.reverse import reverse
+
+
+def test_exchange():
+    assert orders_reached(exchange, 6, 1, 4, 1) == {"042315"}
+
+
+def test_relocate_puts_the_key_on_either_side_of_its_partner():
+    assert orders_reached(relocate, 6, 1, 4, 40) == {"023145", "023415"}
+    assert orders_reached(relocate, 6, 3, 0, 40) == {"301245", "031245"}
+    assert orders_reached(relocate, 6, 4, 5, 40) == {"012345", "012354"}
+
+
+def test_reverse_makes_the_two_keys_neighbors():
+    assert orders_reached(reverse, 6, 4, 1, 40) == {"014325", "032145"}
+
+
+def proposals(move, segment, keys, data=None):
+    walk, values = walk_at(keys, segments=[segment]), []
+    for _ in range(300):
+        move(walk, 0, len(keys) - 1, data)
+        values.append(walk.trial[0])
+        undo(walk)
+    return np.array(values)
+
+
+def test_redraw_always_takes_another_choice_or_side():
+    assert set((proposals(redraw, Segment("choice", 1, choices=4), [0.3]) * 4).astype(int)) == {0, 2, 3}
+    assert proposals(redraw, Segment("threshold", 1, cut=0.1), [0.3]).max() < 0.1
+    assert proposals(redraw, Segment("threshold", 1, cut=0.1), [0.05]).min() >= 0.1
+
+
+def test_relocate_joins_the_partners_choice():
+    assert set(proposals(relocate, Segment("choice", 2, choices=4), [0.3, 0.8])) == {0.8}
+
+
+def test_nudge_goes_both_ways_within_its_step_and_the_range():
+    values = proposals(nudge, Segment("real", 1), [0.99], 0.1)
+    assert 0.89 <= values.min() < 0.95
+    assert values.max() == LARGEST_KEY
+
+
+@kernel
+def propose(walk: Walk, firsts, seconds, values, accept):
+    for first, second, value in zip(firsts, seconds, values):  # noqa: B905
+        if value < 0:
+            swap_keys(walk, first, second)
+        else:
+            set_key(walk, first, value)
+    trial, differs = walk.trial.copy(), may_differ(walk)
+    if accept:
+        keep(walk)
+    undo(walk)
+    return trial, differs
+
+
+edits = st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9), st.booleans()), min_size=1, max_size=30)
+
+
+@given(
+    st.lists(st.tuples(edits | edits.map(lambda some: some[:2]), st.booleans()), max_size=8),
+    st.integers(0, 99),
+)
+def test_the_walk_follows_any_sequence_of_moves(moves, seed):
+    random = np.random.default_rng(seed)
+    keys = random.random(10)
+    walk = walk_at(keys, segments=[Segment("order", 4), Segment("choice", 2, choices=2), Segment("order", 4)])
+    for changes, accept in moves:
+        firsts, seconds, swaps = (np.array(column) for column in zip(*changes, strict=True))
+        values, expected = np.where(swaps, -1, random.random(len(swaps))), keys.copy()
+        for first, second, value in zip(firsts, seconds, values, strict=True):
+            expected[[first, second]] = expected[[second, first]] if value < 0 else expected[[first, second]]
+            expected[first] = expected[first] if value < 0 else value
+        trial, differs = propose(walk, firsts, seconds, values, accept)
+        assert trial.tolist() == expected.tolist()
+        same_choices = np.array_equal(keys[4:6] < 0.5, expected[4:6] < 0.5)
+        assert differs != (
+            same_choices and np.array_equal(np.delete(keys, [4, 5]), np.delete(expected, [4, 5]))
+        )
+        keys = expected if accept else keys
+        assert walk.keys.tolist() == walk.trial.tolist() == keys.tolist()
+        assert walk.order.tolist() == [*np.argsort(keys[:4]), 4, 5, *6 + np.argsort(keys[6:])]
+        assert walk.rank[walk.order].tolist() == list(range(10))
+
+
+def test_spreading_keeps_the_order_and_touches_nothing_else():
+    walk = walk_at([0.9, 0.9, 0.1, 0.9, 0.123], segments=[Segment("order", 4), Segment("real", 1)])
+    spread(walk)
+    assert walk.keys.tolist() == [0.375, 0.625, 0.125, 0.875, 0.123]
