@@ -4,7 +4,15 @@ import numpy as np
 from recording import recording_worker
 
 from rkgrasp_core import Segment
+from rkgrasp_core.compiled import kernel
 from rkgrasp_core.compiled.walk import keep, new_walk, place_at, undo
+
+
+@kernel
+def settle(walk, accept):
+    if accept:
+        keep(walk)
+    undo(walk)
 
 
 def walk_at(keys, seed=1, segments=None):
@@ -20,8 +28,7 @@ def orders_reached(move, n, key, partner, tries=400):
     for _ in range(tries):
         place_at(walk, start)
         move(walk, key, partner, None)
-        keep(walk)
-        undo(walk)
+        settle(walk, True)
         assert walk.order.tolist() == np.argsort(walk.keys).tolist()
         orders.add("".join(map(str, walk.order)))
     return orders

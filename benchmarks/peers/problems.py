@@ -177,6 +177,6 @@ def machines(seed: int, jobs: int = 60, count: int = 6) -> Case:
 
 
 CASES: dict[str, Callable[[int], Case]] = {
-    make.__name__: make  # type: ignore[misc]
+    make.__name__: make
     for make in (quadratic_assignment, flow_shop, plain_tour, knapsack, coloring, medians, depots, machines)
 }

@@ -1,6 +1,6 @@
 """What compiled code calls. Importing this package imports numba.
 
-Every function here works from plain Python too.
+All but the three functions that take a `Walk` work from plain Python too.
 """
 
 from rkgrasp_core.compiled.cache import kernel

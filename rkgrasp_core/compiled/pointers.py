@@ -12,7 +12,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 SIGNATURE = types.float64(types.uintp, types.intp, types.uintp)
-"""The one calling convention: a decoder is `cost(keys*, n_keys, data*)`, a move `propose(walk*, pair, data*)`."""
+"""The one calling convention: `cost(keys*, n_keys, data*)`, and for a move `propose(walk*, pair, data*)`."""
 
 
 @intrinsic

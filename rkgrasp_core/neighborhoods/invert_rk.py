@@ -13,7 +13,7 @@ def build(worker: Worker, options: Options) -> Improve:
 @kernel
 def invert_rk(search: Search, keys: Keys, cost: float) -> float:
     for i in random_order(search, len(keys)):
-        old_key = keys[i]
+        old_key = float(keys[i])
         keys[i] = clamp(1 - old_key)
         new_cost = evaluate(search, keys)
         if new_cost < cost:

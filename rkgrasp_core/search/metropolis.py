@@ -1,6 +1,7 @@
 """The inner loop of the sampled moves: propose, decode, keep or undo, and reward what paid."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -30,8 +31,11 @@ STATE = np.dtype(
     align=True,
 )
 
-STREAK = 8
-"""Proposals per spin of the wheels. In a streak, the processor predicts the branches."""
+STREAK = 7
+"""Proposals per spin of the wheels. In a streak, the processor predicts the branches.
+
+It is odd, or flipping one threshold through a whole streak would always end where it began.
+"""
 REWEIGH_EVERY = 512
 ROUNDING = 1e-13
 """Costs that differ by less than this share are one cost, summed in another order."""
@@ -64,7 +68,7 @@ def metropolis(
                 if state.proposals >= state.next_spread:
                     spread(walk)
                     state.next_spread = state.proposals + 8 * len(best)
-            bits = np.int64(random_bits(search) >> np.uint64(1))  # one draw serves several small choices
+            bits: Any = np.int64(random_bits(search) >> np.uint64(1))  # one draw for several choices
             if state.proposals % STREAK == 0:
                 state.zone = slots[0, bits & (SLOTS - 1)]
                 state.arm = slots[arms[state.zone].wheel, bits >> 8 & (SLOTS - 1)]
@@ -73,7 +77,7 @@ def metropolis(
             rank = wheels.ranks[np.uint64(zone.start + ((bits >> 31) * (zone.stop - zone.start) >> 32))]
             key, memory = walk.order[np.uint64(rank)], bits >> 16 & (PARTNERS - 1)
             if arm.partner == Partner.REMEMBERED:
-                partner = np.int64(wheels.partners[np.uint64(key), memory])
+                partner: Any = np.int64(wheels.partners[np.uint64(key), memory])
             else:
                 partner = _partner(walk, key, rank, arm.partner, bits >> 19)
             if math.isnan(call(arm.function, walk_address, key << 32 | partner, arm.data)):

@@ -19,7 +19,10 @@ from rkgrasp_core.components import Move, Segment
 
 SLOTS = 256
 ZONES = 8
-"""Per segment. Decoders treat ranks unequally: the first few may be the hubs, the last may not matter."""
+"""Per segment. Decoders treat ranks unequally: the first few may be the hubs, the last may not matter.
+
+Keys that are not sorted get wider zones, since a streak on a narrow one would repeat its proposals.
+"""
 FLOOR = 0.25
 """The share of the turns that is spread evenly, so that nothing is given up for good."""
 MEMORY = 30.0
@@ -99,7 +102,8 @@ def new_wheels(
                 arms += [common | {"partner": way} for way in ways]
         if arms:
             first, ranks = len(ranks), np.concatenate([ranks, *runs])
-            for start, stop in pairwise(np.unique(np.linspace(first, len(ranks), ZONES + 1).astype(int))):
+            zones = ZONES if kind in ("order", "unknown") else min(ZONES, 1 + (len(ranks) - first) // 16)
+            for start, stop in pairwise(np.unique(np.linspace(first, len(ranks), zones + 1).astype(int))):
                 wheels[0].append({"prior": stop - start, "start": start, "stop": stop, "wheel": len(wheels)})
             wheels.append(arms)
     table = private_array(sum(map(len, wheels)), ARM)

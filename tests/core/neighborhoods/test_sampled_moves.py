@@ -1,11 +1,11 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from walking import orders_reached, walk_at
+from walking import orders_reached, settle, walk_at
 
 from rkgrasp_core import Segment
 from rkgrasp_core.compiled import LARGEST_KEY, Walk, kernel, set_key, swap_keys
-from rkgrasp_core.compiled.walk import keep, may_differ, spread, undo
+from rkgrasp_core.compiled.walk import may_differ, spread
 from rkgrasp_core.neighborhoods.exchange import exchange
 from rkgrasp_core.neighborhoods.nudge import nudge
 from rkgrasp_core.neighborhoods.redraw import redraw
@@ -32,7 +32,7 @@ def proposals(move, segment, keys, data=None):
     for _ in range(300):
         move(walk, 0, len(keys) - 1, data)
         values.append(walk.trial[0])
-        undo(walk)
+        settle(walk, False)
     return np.array(values)
 
 
@@ -60,9 +60,7 @@ def propose(walk: Walk, firsts, seconds, values, accept):
         else:
             set_key(walk, first, value)
     trial, differs = walk.trial.copy(), may_differ(walk)
-    if accept:
-        keep(walk)
-    undo(walk)
+    settle(walk, accept)
     return trial, differs
 
 
@@ -97,5 +95,5 @@ def test_the_walk_follows_any_sequence_of_moves(moves, seed):
 
 def test_spreading_keeps_the_order_and_touches_nothing_else():
     walk = walk_at([0.9, 0.9, 0.1, 0.9, 0.123], segments=[Segment("order", 4), Segment("real", 1)])
-    spread(walk)
+    kernel(lambda walk: spread(walk))(walk)
     assert walk.keys.tolist() == [0.375, 0.625, 0.125, 0.875, 0.123]
