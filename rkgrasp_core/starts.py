@@ -53,6 +53,8 @@ def _holds_starts(items: Any) -> bool:
 
 def _checked(run: Run, keys: Any) -> Keys:
     checked = checked_array(keys, "the starting keys", (run.decoding.n_keys,), low=0)
+    if getattr(keys, "dtype", None) in (np.float16, np.float32):  # these round the largest keys up to 1
+        checked = np.where(checked == 1, np.nextafter(1, 0), checked)
     if (checked >= 1).any():
         raise InputError(f"the starting keys must be below 1, not {checked.max()}")
     return checked.copy()

@@ -119,7 +119,8 @@ class KernelCache(caching._Cache):
             return None
         name = self._file_name(signature, target_context.codegen())
         # numba names only a writable folder, but an install may have been used before it became read-only.
-        for folder in (lambda: self.cache_path, lambda: Path(self._source).parent / "__pycache__"):
+        usual = numba.config.CACHE_DIR or Path(self._source).parent / "__pycache__"
+        for folder in (lambda: self.cache_path, lambda: usual):
             # A missing, damaged or unreachable file only means compiling again.
             with contextlib.suppress(Exception):
                 stored, _, payload = Path(folder(), name).read_bytes().partition(b"\n")

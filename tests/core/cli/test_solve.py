@@ -195,5 +195,5 @@ def rkgrasp_neighborhoods():
 """
     install("rkgrasp-bad", source)
     status, _, err = solve("--neighborhood bad --workers 2")
-    assert (status, len(err.splitlines())) == (1, 1)
+    assert (status, len(err.splitlines())) == (1, 1), err
     assert "ZeroDivisionError" in err
