@@ -1,5 +1,6 @@
 """The command `rkgrasp`. It imports only the command that is asked for, the core's or a plugin's."""
 
+import gc
 import pkgutil
 import sys
 from collections.abc import Callable, Sequence
@@ -26,6 +27,7 @@ SHIPPED_APART = {"bench": "rkgrasp-bench", "report": "rkgrasp-report"}
 
 
 def main() -> NoReturn:
+    gc.set_threshold(200_000)  # importing and compiling make millions of objects, and little garbage
     leave(run(sys.argv[1:]))
 
 

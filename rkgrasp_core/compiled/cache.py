@@ -63,6 +63,17 @@ def is_cached(dispatcher: Any) -> bool:
     return not isinstance(dispatcher._cache, caching.NullCache)
 
 
+def is_yet_to_be_saved(dispatcher: Any) -> bool:
+    """Whether a kernel is neither in memory nor on disk, and there is a folder to save it in."""
+    if dispatcher.signatures:
+        return False
+    with contextlib.suppress(OSError, RuntimeError):
+        digest = dispatcher._cache._digest()
+        files = Path(dispatcher._cache.cache_path).glob(f"{dispatcher.__name__}-*.rkc")
+        return not any(file.read_bytes().startswith(digest) for file in files)
+    return False
+
+
 def bring_up_to_date(function: Any) -> str:
     """Discard any stale machine code that a compiled function would run, and return its digest.
 

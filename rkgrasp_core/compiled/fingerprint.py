@@ -67,6 +67,8 @@ class Fingerprint:
             value, int | float | complex | str | bytes | np.generic | np.dtype | Enum
         ):
             self._note(value)
+        elif isinstance(value, type) and issubclass(value, Enum):
+            self._note(*value)
         elif isinstance(value, type) and issubclass(value, tuple):
             self._note(
                 value.__name__, getattr(value, "_fields", None), getattr(value, "_field_defaults", None)

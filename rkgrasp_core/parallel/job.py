@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 from collections.abc import Sequence
 from typing import Any, Protocol
 
@@ -13,9 +15,11 @@ from rkgrasp_core.compiled.search import SEARCH
 from rkgrasp_core.components import Improve, Keys, Move, Worker
 from rkgrasp_core.compose import Configured, Run
 from rkgrasp_core.errors import PluginError
+from rkgrasp_core.parallel.first_run import search_compiling_meanwhile
 from rkgrasp_core.search.brkga import Brkga
 from rkgrasp_core.search.grasp import Grasp
 from rkgrasp_core.search.multistart import Multistart
+from rkgrasp_core.search.rvnd import LocalSearch
 from rkgrasp_core.search.worker import Link, SearchWorker, Tally
 
 RECORD_STRIDE = 256
@@ -41,10 +45,7 @@ def prepare(
     worker = SearchWorker(index, search, run.config, run.decoding, run.instance, link)
     algorithm: Grasp | Brkga | Multistart
     if run.config.algorithm == "grasp":
-        built = {each.component.name: build_neighborhood(each, worker) for each in run.neighborhoods}
-        algorithm = Grasp(
-            worker, built, {each.component.name for each in run.neighborhoods if each.component.problem}
-        )
+        algorithm = _grasp(run, worker)
     else:
         algorithm = Brkga(worker) if run.config.algorithm == "brkga" else Multistart(worker)
     keys = worker.random_keys()
@@ -59,6 +60,16 @@ def prepare(
         submit.compile((submit.typeof_pyval(search), submit.typeof_pyval(keys)))  # type: ignore[attr-defined]
     algorithm.rehearse()
     return worker, algorithm
+
+
+def _grasp(run: Run, worker: SearchWorker) -> Grasp:
+    specialists = {each.component.name for each in run.neighborhoods if each.component.problem}
+    has_spare_core = (run.config.workers or 1) > 1 and is_compiled(run.decoding.cost)
+    with search_compiling_meanwhile() if specialists and has_spare_core else contextlib.nullcontext():
+        built = {each.component.name: build_neighborhood(each, worker) for each in run.neighborhoods}
+        own = {name: each for name, each in built.items() if name in specialists and callable(each)}
+        LocalSearch(worker, own, specialists).rehearse(worker.random_keys(), math.inf)
+    return Grasp(worker, built, specialists)
 
 
 def build_neighborhood(neighborhood: Configured, worker: Worker) -> Improve | Sequence[Move]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from rkgrasp_tsp.distances import GEO, HAVERSINE, MATRIX, Metric, distance, matrix_of, metric_of, whole_units
 from rkgrasp_tsp.instance import Instance
-from rkgrasp_tsp.kernels import entry, helper, inlined, read_only
+from rkgrasp_tsp.kernels import entry, helper, inlined, read_only, wide
 from rkgrasp_tsp.neighborhoods.assignment import reduced_costs
 from rkgrasp_tsp.neighborhoods.nearest import near_points
 
@@ -75,7 +75,7 @@ def length(graph: Graph, a: int, b: int) -> int:
             return FORBIDDEN
     if len(graph.matrix) > 0:
         return graph.matrix[np.uint64(a), np.uint64(b)]
-    return _computed_length(graph.metric, graph.scale, a, b)
+    return _computed_length(graph.metric, graph.scale, wide(a), wide(b))
 
 
 @helper

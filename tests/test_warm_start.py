@@ -1,0 +1,28 @@
+"""A kernel that cannot be cached still gives right answers, so only a test shows that it compiles each time."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+PLUGINS = Path(__file__).resolve().parents[1] / "plugins"
+SAMPLES = ["tsp/drill60.tsp", "thlp/towns.txt", "stcp/affine27.txt", "ncgpp/town24.txt", "ssp/machine.txt"]
+SCRIPT = """
+import sys
+from numba.core import event
+from rkgrasp_core import solve
+
+with event.install_recorder("numba:compile") as recorder:
+    for preset in ("paper", "generic", "full"):
+        solve(sys.argv[1], sys.argv[2], preset=preset, max_evaluations=2000, workers=2, seed=1)
+print(*{each.data["dispatcher"].py_func.__name__ for _, each in recorder.buffer})
+"""
+
+
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_a_second_process_compiles_nothing(sample):
+    problem, name = sample.split("/")
+    command = [sys.executable, "-c", SCRIPT, problem, PLUGINS / problem / "samples" / name]
+    subprocess.run(command, check=True, capture_output=True)
+    assert subprocess.run(command, check=True, capture_output=True, text=True).stdout.split() == []
