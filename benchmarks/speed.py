@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
@@ -64,13 +65,26 @@ def weighted_sum(keys: Keys) -> float:
     return total
 
 
+def nanoseconds_alone(cost: Callable[[Keys], float]) -> float:
+    @kernel
+    def repeat(keys: Keys, calls: int) -> float:
+        total = 0.0
+        for call in range(calls):
+            keys[call & 31] = call * 1e-9  # or the compiler would call it once
+            total += cost(keys)
+        return total
+
+    repeat(np.zeros(50), 1)
+    return median(timeit.repeat(lambda: repeat(np.zeros(50), 10**7), number=1, repeat=3)) * 100
+
+
 def overhead(folder: Path) -> None:
-    """Decoders so short that the time is the search's. Their own is not subtracted."""
     declarations = {"undeclared": [], "order": [Segment("order", 50)], "real": [Segment("real", 50)]}
     for cost in (first_key, sphere, weighted_sum):
+        print(f"{cost.__name__} alone: {nanoseconds_alone(cost):.0f} ns")
         for name, segments in declarations.items():
             speed = rate(minimize, cost, 50, segments=segments, workers=1, time_limit=1)
-            print(f"{cost.__name__}, {name}: {1e9 / speed:.0f} ns per evaluation")
+            print(f"{cost.__name__}, {name}: {1e9 / speed:.0f} ns per evaluation, the decoder included")
 
 
 def python_tour(keys: Keys) -> float:
@@ -155,7 +169,9 @@ def memory(folder: Path) -> None:
     base = peak(10)[0]
     for n_keys in (10_000, 100_000, 1_000_000):
         megabytes, seconds = peak(n_keys)
-        print(f"{n_keys:,} keys: {megabytes - base:.0f} MB more than for 10, {seconds - 2:.3f} s past the limit")
+        print(
+            f"{n_keys:,} keys: {megabytes - base:.0f} MB more than for 10, {seconds - 2:.3f} s past the limit"
+        )
 
 
 def main() -> None:
