@@ -1,4 +1,4 @@
-"""A kernel that cannot be cached still gives right answers, so only a test shows that it compiles each time."""
+"""A kernel that is not cached still gives right answers, so nothing else would notice it."""
 
 import subprocess
 import sys
