@@ -15,6 +15,7 @@ from rkgrasp_core.errors import PluginError
 from rkgrasp_core.parallel.job import record
 from rkgrasp_core.parallel.mailbox import Mailbox
 from rkgrasp_core.result import Improvement, StoppedBy
+from rkgrasp_core.search.metropolis import ROUNDING
 from rkgrasp_core.search.worker import Tally, evaluation_share, target_cost
 
 NO_LIMIT = 2**62
@@ -98,9 +99,10 @@ class Team:
             previous = self.best
             if previous and previous.rank <= rank:
                 return
-            tied = previous is not None and previous.cost == cost
-            self.best = Best(rank, cost, keys, previous.seconds if previous and tied else self.seconds)
-            if tied:
+            # The same solution, summed in another order, was not found just now.
+            is_old = previous and math.isclose(previous.cost, cost, rel_tol=ROUNDING)
+            self.best = Best(rank, cost, keys, previous.seconds if previous and is_old else self.seconds)
+            if previous and previous.cost == cost:
                 return
             while self.history and self.history[-1].cost <= cost:
                 self.history.pop()

@@ -244,3 +244,9 @@ def test_each_worker_has_its_own_scratch_arrays_and_keys():
 def test_a_wrong_argument_is_named(arguments, message):
     with pytest.raises(InputError, match=message):
         minimize(**{"cost": lineup, "n_keys": 6} | QUICK | arguments)
+
+
+def test_a_gain_by_rounding_alone_does_not_move_the_time_to_best():
+    result = minimize(lambda keys: 1 + 1e-14 * keys.mean(), 6, max_evaluations=500, seed=1, workers=1)
+    assert len(result.history) > 1
+    assert result.seconds_to_best == result.history[0].seconds

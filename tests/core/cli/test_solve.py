@@ -195,5 +195,6 @@ def rkgrasp_neighborhoods():
 """
     install("rkgrasp-bad", source)
     status, _, err = solve("--neighborhood bad --workers 2")
-    assert (status, len(err.splitlines())) == (1, 1), err
+    assert status == 1
+    assert len(err.splitlines()) <= 2  # the place is known too if tblib has been imported, as by Dask
     assert "ZeroDivisionError" in err

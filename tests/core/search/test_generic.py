@@ -1,6 +1,7 @@
 """The `generic` search needs no tuning: it solves small problems of every kind and scale."""
 
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -88,16 +89,15 @@ def test_a_move_that_cannot_change_the_solution_is_not_decoded(segment, read):
 
 
 def test_effort_goes_to_the_moves_that_pay():
-    result = minimize(
-        lambda keys: np.abs(keys - np.linspace(0.1, 0.9, 30)).sum(),
-        30,
-        max_evaluations=20_000,
-        seed=1,
-        workers=1,
-    )
-    spent = {name: tally["evaluations"] for name, tally in result.neighborhoods.items()}
-    assert spent["nudge"] > 3 * spent["reverse"]
-    assert sum(spent.values()) == pytest.approx(result.evaluations, abs=20)
+    def distance(keys):
+        return np.abs(keys - np.linspace(0.1, 0.9, 30)).sum()
+
+    spent = Counter()
+    for seed in range(1, 5):
+        result = minimize(distance, 30, max_evaluations=20_000, seed=seed, workers=1)
+        spent.update({name: tally["evaluations"] for name, tally in result.neighborhoods.items()})
+    assert spent["nudge"] > 3.3 * spent["reverse"]  # the priors alone give about 2.4
+    assert sum(spent.values()) == pytest.approx(4 * 20_000, abs=80)
 
 
 @pytest.mark.parametrize("segments", [[Segment("order", 1)], [Segment("choice", 1, choices=1)]])
