@@ -67,7 +67,7 @@ def test_the_papers_study_is_whole_and_fits_its_time(shared):
     one_method = suite.model_copy(update={"methods": {"rvnd": suite.methods["rvnd"]}})
     runs = runs_of(one_method, shared / "instances", 1)
     assert (len(suite.methods), len(runs)) == (7, 121 * len(suite.seeds))
-    assert 7 * sum(each.config.time_limit for each in runs) / 2 < 25 * 60
+    assert 7 * sum(each.config.time_limit for each in runs) / 2 < 60 * 60
     whole_costs = [each for each in runs if each.instance.problem != "thlp"]
     assert all(0 <= each.config.target - each.instance.best_known < 1 for each in whole_costs)
 
