@@ -1,5 +1,6 @@
 """A kernel that is not cached still gives right answers, so nothing else would notice it."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -26,3 +27,19 @@ def test_a_second_process_compiles_nothing(sample):
     command = [sys.executable, "-c", SCRIPT, problem, PLUGINS / problem / "samples" / name]
     subprocess.run(command, check=True, capture_output=True)
     assert subprocess.run(command, check=True, capture_output=True, text=True).stdout.split() == []
+
+
+def test_a_first_run_leaves_the_search_to_a_second_process_and_gives_the_same_result(tmp_path):
+    script = """if True:
+        import sys
+        from rkgrasp_core import solve
+        from rkgrasp_core.search.metropolis import metropolis
+
+        result = solve("ssp", sys.argv[1], max_evaluations=2000, workers=2, seed=1)
+        print(len(metropolis.stats.cache_hits), len(metropolis.stats.cache_misses), result.keys.tolist())
+    """
+    command = [sys.executable, "-c", script, PLUGINS / "ssp" / "samples" / "machine.txt"]
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (subprocess.check_output(command, env=variables, text=True) for _ in range(2))
+    assert first.startswith("1 0 ")
+    assert first == second
