@@ -62,11 +62,14 @@ class Choice(NamedTuple):
     neighborhoods: tuple[Configured, ...]
     versions: dict[str, str]
 
+    def build(self) -> Run:
+        config, problem, instance, decoder, neighborhoods, versions = self
+        return Run(config, problem, instance, decoder.build(instance), neighborhoods, versions)
+
 
 def compose(config: RunConfig, registry: Registry, instance: Any = None) -> Run:
     """The run of a problem, on the config's instance file or on `instance`."""
-    config, problem, instance, decoder, neighborhoods, versions = choose(config, registry, instance)
-    return Run(config, problem, instance, decoder.build(instance), neighborhoods, versions)
+    return choose(config, registry, instance).build()
 
 
 def choose(config: RunConfig, registry: Registry, instance: Any = None) -> Choice:

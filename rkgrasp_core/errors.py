@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import traceback
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -35,3 +37,10 @@ class Interrupted(KeyboardInterrupt):
 
     result: Result | None = None
     """The best result found before the interrupt, if any."""
+
+
+def place_of(error: BaseException) -> str | None:
+    """The last file and line outside the core that the error passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    outside = [frame for frame in frames if Path(__file__).parent not in Path(frame.filename).parents]
+    return f"{outside[-1].filename}, line {outside[-1].lineno}" if outside else None

@@ -71,10 +71,15 @@ def judge(run: Run, keys: Keys, decoded_cost: float) -> tuple[Any, float, str | 
         raise _fault(
             f"making or evaluating the solution raised {type(error).__name__}: {error}", keys
         ) from error
-    if not math.isclose(cost, decoded_cost, rel_tol=1e-9, abs_tol=1e-9):
+    if not same_cost(cost, decoded_cost):
         stated = f"decoder {run.config.decoder!r} gave the cost {decoded_cost}"
         raise _fault(f"{stated}, but the evaluator of {problem.name} gives {cost}", keys)
     return solution | details, cost.item() if hasattr(cost, "item") else cost, None
+
+
+def same_cost(first: float, second: float) -> bool:
+    """Equal but for rounding, as a run demands of a decoder and its evaluator."""
+    return math.isclose(first, second, rel_tol=1e-9, abs_tol=1e-9)
 
 
 def _fault(message: str, keys: Keys) -> PluginError:

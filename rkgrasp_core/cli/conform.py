@@ -1,18 +1,15 @@
 """`rkgrasp conform`"""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from rkgrasp_core.cli.assignments import assigned
 from rkgrasp_core.cli.exits import Status
+from rkgrasp_core.cli.flags import flag
 from rkgrasp_core.config import merged
 from rkgrasp_core.errors import InputError
 from rkgrasp_core.text import printable
-
-
-def _flag(metavar: str, description: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=description, show_default=False)
 
 
 def conform(
@@ -20,13 +17,13 @@ def conform(
         str | None, typer.Argument(metavar="PROBLEM", help="As 'rkgrasp plugins' lists it.")
     ] = None,
     file: Annotated[str | None, typer.Argument(metavar="FILE", help="A small instance.")] = None,
-    decoder: Annotated[str | None, _flag("NAME", "Check only this decoder.")] = None,
-    neighborhood: Annotated[list[str] | None, _flag("NAME", "Check only these. Repeatable.")] = None,
-    reader: Annotated[str | None, _flag("NAME", "The file's format.")] = None,
-    max_evaluations: Annotated[int | None, _flag("N", "The length of a trial run; 2000 by default.")] = None,
-    seed: Annotated[int | None, _flag("N", "For other keys and trial runs; 1 by default.")] = None,
+    decoder: Annotated[str | None, flag("NAME", "Check only this decoder.")] = None,
+    neighborhood: Annotated[list[str] | None, flag("NAME", "Check only these. Repeatable.")] = None,
+    reader: Annotated[str | None, flag("NAME", "The file's format.")] = None,
+    max_evaluations: Annotated[int | None, flag("N", "The length of a trial run; 2000 by default.")] = None,
+    seed: Annotated[int | None, flag("N", "For other keys and trial runs; 1 by default.")] = None,
     assignments: Annotated[
-        list[str] | None, _flag("KEY=VALUE", "A plugin's option. Repeatable.", "--set")
+        list[str] | None, flag("KEY=VALUE", "A plugin's option. Repeatable.", "--set")
     ] = None,
 ) -> None:
     """Test a problem's decoders and neighborhoods for mistakes. Exits with 1 if it finds one.

@@ -3,22 +3,17 @@
 import contextlib
 import json
 import tempfile
-import traceback
-from pathlib import Path
 
-import rkgrasp_core
 from rkgrasp_core.components import Keys
-from rkgrasp_core.errors import PluginError
+from rkgrasp_core.errors import PluginError, place_of
 
 MOST_KEYS_SHOWN = 12
 
 
 def annotate(error: PluginError) -> None:
     """Add notes, which are printed below the message."""
-    frames = traceback.extract_tb(error.__cause__.__traceback__) if error.__cause__ else []
-    core = Path(rkgrasp_core.__file__).parent
-    if outside := [frame for frame in frames if core not in Path(frame.filename).parents]:
-        error.add_note(f"Raised in {outside[-1].filename}, line {outside[-1].lineno}.")
+    if error.__cause__ and (place := place_of(error.__cause__)):
+        error.add_note(f"Raised in {place}.")
     if error.keys is not None:
         error.add_note(_keys_note(error.keys))
 

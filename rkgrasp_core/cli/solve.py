@@ -1,13 +1,14 @@
 """`rkgrasp solve`"""
 
 import sys
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from rkgrasp_core.cli import faults
 from rkgrasp_core.cli.assignments import assigned
 from rkgrasp_core.cli.exits import Status
+from rkgrasp_core.cli.flags import flag
 from rkgrasp_core.cli.progress import describe, status_line
 from rkgrasp_core.cli.summary import summary
 from rkgrasp_core.cli.terminal import say
@@ -21,40 +22,34 @@ from rkgrasp_core.runner import Progress
 from rkgrasp_core.signals import signals_held
 
 
-def _flag(metavar: str, description: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=description, show_default=False)
-
-
 def solve(
     problem: Annotated[
         str | None, typer.Argument(metavar="PROBLEM", help="As 'rkgrasp plugins' lists it.")
     ] = None,
     file: Annotated[str | None, typer.Argument(metavar="FILE", help="The instance.")] = None,
-    time_limit: Annotated[float | None, _flag("SECONDS", "Search time; 10 if no limit is given.")] = None,
-    max_evaluations: Annotated[int | None, _flag("N", "Evaluations over all workers.")] = None,
-    target: Annotated[float | None, _flag("COST", "Stop at this cost or a better one.")] = None,
-    seed: Annotated[int | None, _flag("N", "A fresh one by default, which is reported.")] = None,
-    workers: Annotated[int | None, _flag("N", "All usable cores by default.")] = None,
-    preset: Annotated[str | None, _flag("NAME", "paper, generic or full (the default).")] = None,
-    algorithm: Annotated[str | None, _flag("NAME", "grasp (the default), brkga or multistart.")] = None,
-    local_search: Annotated[str | None, _flag("NAME", "rvnd (the default), grid or nelder-mead.")] = None,
+    time_limit: Annotated[float | None, flag("SECONDS", "Search time; 10 if no limit is given.")] = None,
+    max_evaluations: Annotated[int | None, flag("N", "Evaluations over all workers.")] = None,
+    target: Annotated[float | None, flag("COST", "Stop at this cost or a better one.")] = None,
+    seed: Annotated[int | None, flag("N", "A fresh one by default, which is reported.")] = None,
+    workers: Annotated[int | None, flag("N", "All usable cores by default.")] = None,
+    preset: Annotated[str | None, flag("NAME", "paper, generic or full (the default).")] = None,
+    algorithm: Annotated[str | None, flag("NAME", "grasp (the default), brkga or multistart.")] = None,
+    local_search: Annotated[str | None, flag("NAME", "rvnd (the default), grid or nelder-mead.")] = None,
     reader: Annotated[
-        str | None, _flag("NAME", "The file's format; found from its content by default.")
+        str | None, flag("NAME", "The file's format; found from its content by default.")
     ] = None,
-    decoder: Annotated[str | None, _flag("NAME", "One of the problem's decoders.")] = None,
-    neighborhood: Annotated[list[str] | None, _flag("NAME", "Use only these in RVND. Repeatable.")] = None,
+    decoder: Annotated[str | None, flag("NAME", "One of the problem's decoders.")] = None,
+    neighborhood: Annotated[list[str] | None, flag("NAME", "Use only these in RVND. Repeatable.")] = None,
     assignments: Annotated[
-        list[str] | None, _flag("KEY=VALUE", "Any setting, or a plugin's option. Repeatable.", "--set")
+        list[str] | None, flag("KEY=VALUE", "Any setting, or a plugin's option. Repeatable.", "--set")
     ] = None,
-    config: Annotated[str | None, _flag("FILE", "Settings in TOML, or a result to run again.")] = None,
-    start: Annotated[str | None, _flag("FILE", "A result or a solution to improve on.")] = None,
+    config: Annotated[str | None, flag("FILE", "Settings in TOML, or a result to run again.")] = None,
+    start: Annotated[str | None, flag("FILE", "A result or a solution to improve on.")] = None,
     output: Annotated[
-        str | None, _flag("FILE", "Save as the run goes: .json, or one of the problem's formats.")
+        str | None, flag("FILE", "Save as the run goes: .json, or one of the problem's formats.")
     ] = None,
-    plot: Annotated[
-        str | None, _flag("FILE", "Draw the solution and the search: .png, .svg or .pdf.")
-    ] = None,
-    scheduler: Annotated[str | None, _flag("ADDRESS", "Search on this cluster's cores.")] = None,
+    plot: Annotated[str | None, flag("FILE", "Draw the solution and the search: .png, .svg or .pdf.")] = None,
+    scheduler: Annotated[str | None, flag("ADDRESS", "Search on this cluster's cores.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")] = False,
 ) -> None:
     """Search for the best solution of an instance, until the first limit is reached.

@@ -12,7 +12,7 @@ from rkgrasp_core.compiled.data import private_array
 from rkgrasp_core.compiled.keys import LARGEST_KEY
 from rkgrasp_core.compiled.ranking import Indices, sort_order
 from rkgrasp_core.compiled.search import Search
-from rkgrasp_core.components import Keys, Segment
+from rkgrasp_core.components import Decoding, Keys, Segment
 
 SEGMENT = np.dtype(
     [
@@ -47,6 +47,12 @@ class Walk(NamedTuple):
     scratch: Indices
     segments: np.ndarray
     segment_index: Indices
+
+
+def segments_to_walk(decoding: Decoding) -> list[Segment]:
+    """Those that have keys or, if none is declared, one of unknown kind."""
+    segments = [segment for segment in decoding.segments if segment.size]
+    return segments or [Segment("unknown", decoding.n_keys)]  # type: ignore[arg-type]
 
 
 def new_walk(search: Search, segments: Sequence[Segment]) -> Walk:

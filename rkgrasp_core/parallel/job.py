@@ -67,6 +67,7 @@ def _grasp(run: Run, worker: SearchWorker) -> Grasp:
     has_spare_core = (run.config.workers or 1) > 1 and is_compiled(run.decoding.cost)
     with search_compiling_meanwhile() if specialists and has_spare_core else contextlib.nullcontext():
         built = {each.component.name: build_neighborhood(each, worker) for each in run.neighborhoods}
+        # The problem's kernels compile here, ahead of the search's. Always, so that a first run repeats.
         own = {name: each for name, each in built.items() if name in specialists and callable(each)}
         LocalSearch(worker, own, specialists).rehearse(worker.random_keys(), math.inf)
     return Grasp(worker, built, specialists)

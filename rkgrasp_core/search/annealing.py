@@ -7,8 +7,8 @@ import numpy as np
 
 from rkgrasp_core.compiled.bridge import move_entry
 from rkgrasp_core.compiled.data import Stored, own_copy, private_array
-from rkgrasp_core.compiled.walk import new_walk, place_at
-from rkgrasp_core.components import Keys, Move, Segment
+from rkgrasp_core.compiled.walk import new_walk, place_at, segments_to_walk
+from rkgrasp_core.components import Keys, Move
 from rkgrasp_core.errors import PluginError
 from rkgrasp_core.search.ladder import Ladder, rung_near, temperature
 from rkgrasp_core.search.metropolis import STATE, metropolis
@@ -29,8 +29,7 @@ class Annealing:
         self._names = [name for name, moves in neighborhoods.items() for _ in moves]
         moves = [move for moves in neighborhoods.values() for move in moves]
         priors = [1 / len(neighborhoods[name]) for name in self._names]
-        segments = [segment for segment in worker.decoding.segments if segment.size]
-        segments = segments or [Segment("unknown", worker.n_keys)]  # type: ignore[arg-type]
+        segments = segments_to_walk(worker.decoding)
         self._walk = Stored(new_walk(worker.search, segments))
         self._compiled: list[object] = []  # keeps alive what the wheels point to
 

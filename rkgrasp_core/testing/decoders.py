@@ -14,6 +14,7 @@ from rkgrasp_core.compiled.data import own_copy
 from rkgrasp_core.components import Decoding, Keys
 from rkgrasp_core.compose import Run
 from rkgrasp_core.errors import Infeasible, PluginError
+from rkgrasp_core.outcome import same_cost
 from rkgrasp_core.result import as_json_value
 from rkgrasp_core.runner import check_decoding, execute
 from rkgrasp_core.testing import probes
@@ -99,7 +100,7 @@ class DecoderChecks:
                         f"the same keys cost {cost} and then {again}. "
                         "A decoder must not draw random numbers, or depend on what earlier calls left"
                     )
-                    self.findings.expect("repeatable", probes.same_cost(cost, again), complaint, keys)
+                    self.findings.expect("repeatable", same_cost(cost, again), complaint, keys)
                 if self.run.problem:
                     same = as_json_value(solution) == as_json_value(self._solution_of(keys))
                     self.findings.expect("repeatable", same, "the same keys gave two solutions", keys)
@@ -115,7 +116,7 @@ class DecoderChecks:
                     f"keys that mean the same by {segment} cost {cost} and {other_cost}. "
                     "Declare how the decoder really reads them, or declare no segments"
                 )
-                self.findings.expect("segments", probes.same_cost(cost, other_cost), complaint, keys)
+                self.findings.expect("segments", same_cost(cost, other_cost), complaint, keys)
 
     def _call(self, what: str, function: Callable[[Keys], Any], keys: Keys) -> Any:
         given = keys.copy()
@@ -175,7 +176,7 @@ class DecoderChecks:
             return False
         stated = f"{cost}, which means infeasible" if penalized else cost
         complaint = f"on {self._occasion}, the decoder gives {stated}, but the evaluator gives {true_cost}"
-        agree = not penalized and probes.same_cost(cost, true_cost)
+        agree = not penalized and same_cost(cost, true_cost)
         return self.findings.expect("evaluator", agree, complaint, keys)
 
     def _check_inverse(self, keys: Keys, cost: float, solution: Any) -> None:

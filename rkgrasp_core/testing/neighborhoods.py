@@ -11,10 +11,11 @@ import numpy as np
 from rkgrasp_core.compiled import Walk, evaluate, kernel, stopped
 from rkgrasp_core.compiled.bridge import move_entry
 from rkgrasp_core.compiled.data import Stored, own_copy
-from rkgrasp_core.compiled.walk import new_walk, place_at, segment_of, undo
-from rkgrasp_core.components import Improve, Keys, Move, Options, Segment, Worker
+from rkgrasp_core.compiled.walk import new_walk, place_at, segment_of, segments_to_walk, undo
+from rkgrasp_core.components import Improve, Keys, Move, Options, Worker
 from rkgrasp_core.compose import Configured, Run
 from rkgrasp_core.errors import PluginError
+from rkgrasp_core.outcome import same_cost
 from rkgrasp_core.parallel.job import build_neighborhood
 from rkgrasp_core.runner import execute
 from rkgrasp_core.testing import probes
@@ -98,7 +99,7 @@ class Watcher:
             if expect("valid keys", probes.are_keys(keys, len(keys)), "it left keys outside [0, 1)", before):
                 true_cost = self._true_cost(keys.copy())
                 complaint = f"it returned the cost {stated}, but the keys that it left cost {true_cost}"
-                expect("true cost", probes.same_cost(stated, true_cost), complaint, before)
+                expect("true cost", same_cost(stated, true_cost), complaint, before)
                 complaint = f"it was given keys of cost {cost}, and left keys of cost {true_cost}"
                 expect("never worse", probes.no_higher(true_cost, cost), complaint, before)
         if self.findings.failed:
@@ -108,10 +109,9 @@ class Watcher:
     def _check_move(self, worker: Worker, move: Move) -> None:
         """The search decodes a move's proposals itself, so a move can only lie by hiding a change."""
         expect, count = self.findings.expect, worker.decoding.n_keys
-        unknown: Any = "unknown"
-        segments = [each for each in worker.decoding.segments if each.size] or [Segment(unknown, count)]
+        segments = segments_to_walk(worker.decoding)
         kinds = np.repeat(
-            [each.kind in (*move.kinds, unknown) for each in segments], [s.size for s in segments]
+            [each.kind in (*move.kinds, "unknown") for each in segments], [s.size for s in segments]
         )
         walk, data = new_walk(worker.search, segments), own_copy(move.data)
         move_entry(move.propose, Stored(walk).type, Stored(data).type)  # says why, if it does not compile

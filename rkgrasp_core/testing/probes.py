@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from rkgrasp_core.compiled import LARGEST_KEY
 from rkgrasp_core.components import Keys, Segment
+from rkgrasp_core.outcome import same_cost
 
 
 def extreme_keys(count: int, random: np.random.Generator) -> dict[str, Keys]:
@@ -60,11 +60,6 @@ def equivalent_keys(
 def are_keys(keys: Any, count: int) -> bool:
     keys = np.asarray(keys)
     return keys.shape == (count,) and keys.dtype.kind in "fiu" and bool(((keys >= 0) & (keys < 1)).all())
-
-
-def same_cost(first: float, second: float) -> bool:
-    """Equal but for rounding, as a run demands of a decoder and its evaluator."""
-    return math.isclose(first, second, rel_tol=1e-9, abs_tol=1e-9)
 
 
 def no_higher(first: float, second: float) -> bool:

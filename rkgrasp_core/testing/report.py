@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-import traceback
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +11,7 @@ from numba.core.errors import NumbaError
 
 from rkgrasp_core.compiled.bridge import cannot_compile
 from rkgrasp_core.components import Keys
-from rkgrasp_core.errors import PluginError
-
-CORE_FOLDER = Path(__file__).parents[1]
+from rkgrasp_core.errors import PluginError, place_of
 
 
 class Fault(NamedTuple):
@@ -94,12 +90,10 @@ class Findings:
         if isinstance(error, NumbaError):
             self.fail("runs", cannot_compile(what, error))
             return
-        frames = traceback.extract_tb(error.__traceback__)
-        outside = [frame for frame in frames if CORE_FOLDER not in Path(frame.filename).parents]
-        place = f" ({outside[-1].filename}, line {outside[-1].lineno})" if outside else ""
-        complaint = f"{what} raised {type(error).__name__}: {error}{place}"
+        place = place_of(error)
+        complaint = f"{what} raised {type(error).__name__}: {error}" + (f" ({place})" if place else "")
         if isinstance(error, IndexError):
-            hint = "" if outside else "\nWith NUMBA_DISABLE_JIT=1, a call from Python shows the line."
+            hint = "" if place else "\nWith NUMBA_DISABLE_JIT=1, a call from Python shows the line."
             self.fail("bounds", complaint + hint, keys)
         else:
             self.fail(check, str(error) if isinstance(error, PluginError) else complaint, keys)

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 from rkgrasp_core.api import bare_decoding
 from rkgrasp_core.components import Decoder, Neighborhood, Problem
-from rkgrasp_core.compose import Choice, Run, choose, compose_bare
+from rkgrasp_core.compose import Run, choose, compose_bare
 from rkgrasp_core.config import RunConfig, merged, validated
 from rkgrasp_core.errors import InputError, PluginError
 from rkgrasp_core.registry import CORE, Registry, registry_with
@@ -37,7 +36,7 @@ def problem(name: str, instance: Any, plugins: Sequence[object], settings: Mappi
             given.model_copy(update={"decoder": decoder, "neighborhoods": names}), registry, instance
         )
         trusted = tuple(each for each in choice.neighborhoods if each.component.name in _trusted(registry))
-        run = _sound_run(partial(_built, choice, trusted), Findings(report, f"decoder {decoder}"))
+        run = _sound_run(choice._replace(neighborhoods=trusted).build, Findings(report, f"decoder {decoder}"))
         for neighborhood in choice.neighborhoods:
             if neighborhood.component.name in asked:
                 findings = Findings(report, f"neighborhood {neighborhood.component.name} with {decoder}")
@@ -100,11 +99,6 @@ def _neighborhoods_to_check(registry: Registry, config: RunConfig, decoder: str)
         if (each.problem if config.neighborhoods is None else each.name in config.neighborhoods)
         and (not each.decoders or decoder in each.decoders)
     ]
-
-
-def _built(choice: Choice, neighborhoods: tuple[Any, ...]) -> Run:
-    decoding = choice.decoder.build(choice.instance)
-    return Run(choice.config, choice.problem, choice.instance, decoding, neighborhoods, choice.versions)
 
 
 def _sound_run(build: Callable[[], Run], findings: Findings) -> Run | None:
