@@ -11,12 +11,12 @@ def build(worker: Worker, options: Options) -> list[Move]:
     return [Move(exchange, kinds=KINDS), Move(exchange_runs, kinds=("partition",))]
 
 
-@kernel
+@kernel(allocates=False)
 def exchange(walk: Walk, key: int, partner: int, data: None) -> None:
     swap_keys(walk, key, partner)
 
 
-@kernel
+@kernel(allocates=False)
 def exchange_runs(walk: Walk, key: int, partner: int, data: None) -> None:
     """A run from the key trades places with one beside the partner, so the two become neighbors."""
     segment, own, other = segment_of(walk, key), walk.rank[key], walk.rank[partner]

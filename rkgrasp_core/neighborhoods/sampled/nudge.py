@@ -14,13 +14,13 @@ def build(worker: Worker, options: Options) -> list[Move]:
     ]
 
 
-@kernel
+@kernel(allocates=False)
 def nudge(walk: Walk, key: int, partner: int, largest_step: float) -> None:
     draw = 2 * uniform(walk.search) - 1
     set_key(walk, key, walk.keys[key] + largest_step * draw * abs(draw))
 
 
-@kernel
+@kernel(allocates=False)
 def step_integer(walk: Walk, key: int, partner: int, far: bool) -> None:
     """Go to the next value or, if `far`, a distance whose every order of magnitude is as likely."""
     _step(
@@ -31,7 +31,7 @@ def step_integer(walk: Walk, key: int, partner: int, far: bool) -> None:
     )
 
 
-@kernel
+@kernel(allocates=False)
 def transfer(walk: Walk, key: int, partner: int, data: None) -> None:
     """One integer gains what another loses, which keeps their sum."""
     if key != partner:

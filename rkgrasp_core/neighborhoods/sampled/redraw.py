@@ -9,7 +9,7 @@ def build(worker: Worker, options: Options) -> list[Move]:
     return [Move(redraw, kinds=("choice", "threshold", "real", "integer", "partition"), uses_partner=False)]
 
 
-@kernel
+@kernel(allocates=False)
 def redraw(walk: Walk, key: int, partner: int, data: None) -> None:
     segment, old, draw = segment_of(walk, key), walk.keys[key], uniform(walk.search)
     if segment.cut:

@@ -16,12 +16,12 @@ def build(worker: Worker, options: Options) -> list[Move]:
     ]
 
 
-@kernel
+@kernel(allocates=False)
 def join(walk: Walk, key: int, partner: int, data: None) -> None:
     set_key(walk, key, walk.keys[partner])
 
 
-@kernel
+@kernel(allocates=False)
 def relocate(walk: Walk, key: int, partner: int, direction: int) -> None:
     """At −1 the later of the two overtakes the earlier, and at 1 the earlier falls behind the later.
 
@@ -39,7 +39,7 @@ def relocate(walk: Walk, key: int, partner: int, direction: int) -> None:
     set_key(walk, key, scale(uniform(walk.search), low + 0.25 * (high - low), high - 0.25 * (high - low)))
 
 
-@kernel
+@kernel(allocates=False)
 def relocate_run(walk: Walk, key: int, partner: int, longest: int) -> None:
     """Put a run of a partition's items beside the partner, with the key next to it."""
     segment, own, other = segment_of(walk, key), walk.rank[key], walk.rank[partner]
@@ -52,7 +52,7 @@ def relocate_run(walk: Walk, key: int, partner: int, longest: int) -> None:
         lay(walk, own, step, length, walk.keys[partner], far)
 
 
-@kernel
+@kernel(allocates=False)
 def displace(walk: Walk, key: int, partner: int, data: None) -> None:
     """The key joins its partner, and one that was there makes room. Loads then change little."""
     segment = segment_of(walk, key)

@@ -10,12 +10,12 @@ def build(worker: Worker, options: Options) -> list[Move]:
     return [Move(reverse, kinds=("order",)), Move(reconnect, kinds=("partition",))]
 
 
-@kernel
+@kernel(allocates=False)
 def reverse(walk: Walk, key: int, partner: int, data: None) -> None:
     _reverse_between(walk, walk.rank[key], walk.rank[partner])
 
 
-@kernel
+@kernel(allocates=False)
 def reconnect(walk: Walk, key: int, partner: int, data: None) -> None:
     """In a partition: reverse within a group, or let two groups trade ends, as 2-opt* does for routes."""
     segment, own, other = segment_of(walk, key), walk.rank[key], walk.rank[partner]
