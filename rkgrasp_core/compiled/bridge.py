@@ -167,18 +167,18 @@ def _move_entry(propose: Any, digest: str, walk_type: Any, data_type: Any) -> An
 
     # A call would pass each array of the walk as seven arguments, which takes longer than most moves.
     options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    options = propose.targetoptions | options | {"locals": propose.locals}
+    options = {"_nrt": True} | propose.targetoptions | options | {"locals": propose.locals}
     options.pop("nopython", None)
     inlined_propose = kernel(**options)(propose.py_func)
     inlined_propose._cache = Watch(inlined_propose)  # it is saved as part of the entry
-    return _compile(entry, propose, describe(data_type))
+    return _compile(entry, propose, describe(data_type), _nrt=False)  # what it loads has no owner to count
 
 
-def _compile(entry: Any, inner: Any, variant: str) -> Any:
+def _compile(entry: Any, inner: Any, variant: str, **options: Any) -> Any:
     """Compile the C wrapper `entry` of `inner`. It is cached on disk if `inner` is."""
     cache = KernelCache(entry, beside=inner.py_func, variant=f"entry {variant}") if is_cached(inner) else None
     try:
-        return c_function(entry, SIGNATURE, cache, PIPELINE)
+        return c_function(entry, SIGNATURE, cache, options, PIPELINE)
     except PluginError:
         raise
     except Exception as error:  # on code that it does not expect, numba raises all kinds

@@ -127,13 +127,15 @@ def forget(dispatchers: list[Any], in_use: bool) -> None:
         dispatcher._can_compile = not is_declared
 
 
-def c_function(function: Any, signature: Any, cache: Any, options: dict[str, Any]) -> Any:
+def c_function(
+    function: Any, signature: Any, cache: Any, options: dict[str, Any], pipeline: dict[str, Any]
+) -> Any:
     """`numba.cfunc`, which takes no cache but its own."""
     entry: Any = None
     with for_the_cache():
         from numba.core.ccallback import CFunc
 
-        entry = CFunc(function, (signature.args, signature.return_type), {}, {}, **options)
+        entry = CFunc(function, (signature.args, signature.return_type), {}, options, **pipeline)
         if cache:
             entry._cache = cache
     if entry is None:

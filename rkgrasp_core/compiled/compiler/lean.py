@@ -17,6 +17,8 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError
 from numba.core.registry import CPUDispatcher
 
+from rkgrasp_core.compiled.compiler.shortcuts import replaced, shortcuts
+
 RELIED_ON = {
     JITCodeLibrary: (
         "add_ir_module",
@@ -55,8 +57,8 @@ class Kernel(CPUDispatcher):
     def get_call_template(self, arguments: Any, named: Any) -> Any:
         """How numba compiles a function that the one at hand calls."""
         with global_compiler_lock:
-            if self.targetoptions.get("forceinline"):
-                # A version for each constant argument gains nothing where it is inlined anyway.
+            if self.targetoptions.get("forceinline") or self.targetoptions.get("no_cpython_wrapper"):
+                # A helper needs no version for each constant argument, which is often just a first value.
                 plain = tuple(
                     types.unliteral(each)
                     if isinstance(each, types.IntegerLiteral | types.BooleanLiteral)
@@ -114,10 +116,15 @@ class Pipeline(Compiler):
         library.enable_object_caching()
         if isinstance(library, JITCodeLibrary):
             library.__class__ = _ForLinking if is_for_linking else _Library
-            library.is_inlined = state.flags.forceinline
+            library.is_left_to_callers = state.flags.forceinline or not state.flags.nrt
             state.flags.no_cpython_wrapper |= is_for_linking
         state.flags = _Flags(state.flags)
-        with _without_collecting(), _lean_libraries(state.targetctx.codegen()):
+        with (
+            _without_collecting(),
+            # For numba's own functions, such as `np.empty`, which it compiles as it meets them.
+            replaced(state.targetctx.codegen(), "_library_class", _OfNumba),
+            shortcuts(function, counts_references=state.flags.nrt),
+        ):
             return super().compile_extra(function)
 
 
@@ -125,16 +132,6 @@ class _Flags(Flags):
     def values(self) -> dict[str, Any]:
         """numba compares these thousands of times in typing one function."""
         return DEFAULT_FLAGS | self._values
-
-
-@contextlib.contextmanager
-def _lean_libraries(codegen: Any) -> Iterator[None]:
-    """For numba's own functions, such as `min`, which it compiles as it meets them."""
-    outer, codegen._library_class = codegen._library_class, _OfNumba
-    try:
-        yield
-    finally:
-        codegen._library_class = outer
 
 
 class _Library(JITCodeLibrary):
@@ -162,10 +159,11 @@ class _WorthOptimizing(binding.ModuleRef):
 
 
 class _ForLinking(_Library):
-    is_inlined: bool
+    is_left_to_callers: bool
+    """They optimize all that they link in. Only reference counts gain from an earlier round."""
 
     def _optimize_final_module(self) -> None:
-        if not self.is_inlined:  # which is optimized as part of its caller
+        if not self.is_left_to_callers:
             super()._optimize_final_module()
 
     def _finalize_final_module(self) -> None:
