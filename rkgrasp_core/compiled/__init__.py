@@ -4,6 +4,7 @@ All but the three functions that take a `Walk` work from plain Python too.
 """
 
 from rkgrasp_core.compiled.cache import helper, inlined, kernel
+from rkgrasp_core.compiled.compiler.sharing import compile_ahead
 from rkgrasp_core.compiled.keys import (
     LARGEST_KEY,
     choose_subset,
@@ -36,6 +37,7 @@ __all__ = [
     "below",
     "choose_subset",
     "clamp",
+    "compile_ahead",
     "copy_keys",
     "evaluate",
     "helper",

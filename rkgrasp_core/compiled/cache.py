@@ -22,7 +22,7 @@ import numba
 import numpy as np
 from numba.extending import is_jitted
 
-from rkgrasp_core.compiled.compiler import internals
+from rkgrasp_core.compiled.compiler import internals, sharing
 from rkgrasp_core.compiled.compiler.fingerprint import Fingerprint, describe
 from rkgrasp_core.compiled.compiler.interpreted import IS_INTERPRETED, interpreted
 from rkgrasp_core.compiled.compiler.reach import is_core, is_empty, is_fixed, reached
@@ -187,6 +187,7 @@ class KernelCache(Watch):
             return None
         with internals.for_the_cache():
             name = self._file_name(fingerprint, signature, target_context.codegen())
+            sharing.partner.wait_for(name)
             for folder in internals.readable_folders(self._beside):
                 with contextlib.suppress(OSError):
                     stamp, checksum, content = (*Path(folder, name).read_bytes().split(b"\n", 2), b"", b"")[
@@ -194,6 +195,7 @@ class KernelCache(Watch):
                     ]
                     if stamp == _stamp(fingerprint) and checksum == _checksum(content):
                         return internals.from_bytes(content, target_context)
+            sharing.partner.begins(name)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -210,6 +212,7 @@ class KernelCache(Watch):
                 partial.replace(file)
             finally:
                 partial.unlink(missing_ok=True)
+                sharing.partner.ends(file.name)
 
     def _file_name(self, fingerprint: Fingerprint, signature: Any, codegen: Any) -> str:
         if isinstance(signature, str):

@@ -1,12 +1,9 @@
 """Plans a run: whatever can be wrong with its config, files or plugins shows before the search."""
 
-import contextlib
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from rkgrasp_core.config import RunConfig, is_problem_file, merged, validated
 from rkgrasp_core.errors import InputError, Interrupted
@@ -80,8 +77,6 @@ def plan(
         with termination_interrupts():
             run = compose_bare(given, registry, decoding) if decoding else compose(given, registry, instance)
             starts = starting_keys(run, given.start if start is None else start)
-            if run.problem and not starts:
-                _rehearse_solution(run.decoding)
     except KeyboardInterrupt:
         raise Interrupted from None
     paths = {name: str(Path(getattr(given, name)).absolute()) for name in paths_in(dict(given))}
@@ -119,9 +114,3 @@ def _forget_instance_file(values: dict[str, Any]) -> None:
         values.pop("reader", None)
         if isinstance(values.get("options"), dict):
             values["options"].pop("reader", None)
-
-
-def _rehearse_solution(decoding: Decoding) -> None:
-    """Compile what makes a solution now, so that neither a checkpoint nor Ctrl-C has to wait for it."""
-    with contextlib.suppress(Exception):  # the run reports faults, with the keys that caused them
-        decoding.solution(np.random.default_rng(0).random(decoding.n_keys))

@@ -54,9 +54,9 @@ def execute(
         for observer in observers:
             observer(Progress(team.seconds, team.evaluations, shown, lambda: recheck.so_far(team)))
 
-    with search_compiling_meanwhile(run):
+    with search_compiling_meanwhile(run) as second_process:
         recheck.before_the_search()
-        team = supervise(run, starts, on_best if callback else None, on_tick)
+        team = supervise(run, starts, on_best if callback else None, on_tick, second_process)
     error = Interrupted() if isinstance(team.error, KeyboardInterrupt) else team.error
     try:
         result = recheck.final(team)

@@ -59,11 +59,15 @@ class Recheck:
     def before_the_search(self) -> None:
         from rkgrasp_core.compiled.cache import bring_up_to_date
 
-        bring_up_to_date(self._run.decoding.solution)
+        decoding = self._run.decoding
+        bring_up_to_date(decoding.solution)
+        if self._run.problem:  # compile it now, so that neither a checkpoint nor Ctrl-C has to wait for that
+            with contextlib.suppress(Exception):  # the run reports faults, with the keys that caused them
+                decoding.solution(np.random.default_rng(0).random(decoding.n_keys))
         if self._is_compiled and (self._run.problem is None or self._is_checked):
-            self._patiently(lambda: self._crosscheck.make_callable(self._run.decoding))
+            self._patiently(lambda: self._crosscheck.make_callable(decoding))
         if self._is_checked:
-            self._patiently(lambda: self._crosscheck.check_before(self._run.decoding))
+            self._patiently(lambda: self._crosscheck.check_before(decoding))
 
     def so_far(self, team: Team) -> Result | None:
         """The best so far, or None if nothing has been decoded yet."""

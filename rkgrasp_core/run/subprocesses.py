@@ -121,6 +121,9 @@ class Line:
     def receive(self) -> Any:
         return pickle.loads(self._arrived.get())
 
+    def has_message(self) -> bool:
+        return not self._arrived.empty()
+
     def _listen(self, incoming: IO[bytes]) -> None:
         try:
             while True:

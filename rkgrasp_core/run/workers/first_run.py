@@ -1,78 +1,92 @@
 """On the first run ever, a second process compiles the search while this one compiles the problem.
 
-numba compiles on one thread at a time. The machine code comes back through the disk cache. The second
-process begins with the annealing loop, which this one needs last. It then takes the moves from the end of
-their list, and this one from its start, so that neither stands idle.
+numba compiles on one thread at a time. The machine code comes back through the disk cache. This process
+goes its usual way, and waits for a kernel only if the second one is in the middle of it.
 """
 
 import contextlib
-import gc
-import importlib
+import pickle
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import Any
 
 from rkgrasp_core.compiled.bridge import is_compiled
 from rkgrasp_core.compiled.cache import is_yet_to_be_saved
-from rkgrasp_core.compiled.walk import place_at
-from rkgrasp_core.plugin.decoders import Segment
+from rkgrasp_core.compiled.compiler import sharing
+from rkgrasp_core.compiled.compiler.reach import CORE
 from rkgrasp_core.run.built import BuiltRun
-from rkgrasp_core.run.subprocesses import Line, Subprocess
+from rkgrasp_core.run.subprocesses import Subprocess
+from rkgrasp_core.run.workers.second_compiler import Outline
+from rkgrasp_core.run.workers.spares import spares
 from rkgrasp_core.search.annealing.metropolis import metropolis
-from rkgrasp_core.search.worker import SearchWorker
-
-_lock = threading.Lock()
-_awaited: list[Subprocess] = []
 
 
 @contextlib.contextmanager
-def search_compiling_meanwhile(run: BuiltRun) -> Iterator[None]:
-    config, helper = run.config, None
+def search_compiling_meanwhile(run: BuiltRun) -> Iterator["SecondProcess | None"]:
+    config, second = run.config, None
     is_wanted = (config.workers or 1) > 1 and config.algorithm == "grasp" and config.preset != "paper"
-    if is_wanted and not _awaited and is_compiled(metropolis) and is_yet_to_be_saved(metropolis):
+    is_free = sharing.partner is sharing.NOBODY
+    if is_wanted and is_free and is_compiled(metropolis) and is_yet_to_be_saved(metropolis):
         with contextlib.suppress(OSError):  # then this process compiles it all
-            helper = Subprocess(_compile_search)
-            general = [each.component.name for each in run.neighborhoods if not each.component.problem]
-            helper.send((run.decoding.segments, run.decoding.n_keys, general))
-            _awaited.append(helper)
+            sharing.partner = second = SecondProcess(run)
     try:
-        yield
+        yield second
     finally:
-        if helper:
-            helper.kill()  # which ends any wait for it
-            with _lock:
-                _awaited[:] = [each for each in _awaited if each is not helper]
-            helper.close()
+        if second:
+            sharing.partner = sharing.NOBODY
+            second.close()
 
 
-def take_the_sorting(worker: SearchWorker) -> None:
-    """The annealing loop needs it, and the second process is still starting."""
-    if _awaited:
-        place_at(worker.walk.value, worker.walk.value.keys)
+class SecondProcess(sharing.Partner):
+    """It is started as a worker, so that it can go on as one if the run needs processes."""
 
+    def __init__(self, run: BuiltRun) -> None:
+        self._workers = run.config.workers or 1
+        self._process, self._conditions = spares.take(self._workers)
+        self._under_way: set[str] | None = set()
+        self._news, self._sending = threading.Condition(), threading.Lock()
+        self._is_handed_over = False
+        general = [each for each in run.neighborhoods if str(each.component.build).startswith(f"{CORE}.")]
+        has_specialists = any(each.component.problem for each in run.neighborhoods)
+        self._process.send(Outline(run.decoding.segments, run.decoding.n_keys, general, has_specialists))
+        self._listener = threading.Thread(target=self._listen, daemon=True, name="rkgrasp")
+        self._listener.start()
 
-def wait_for_the_search() -> None:
-    with _lock:
-        while _awaited:
-            with contextlib.suppress(EOFError):
-                _awaited.pop().receive()
+    def offer(self, kernel: Any, arguments: tuple[Any, ...]) -> None:
+        from rkgrasp_core.run.packing import own_modules  # most runs need not import it
 
+        if kernel.__module__ not in own_modules():  # importing the user's script would run it again
+            with self._sending, contextlib.suppress(pickle.PicklingError, AttributeError, TypeError):
+                if not self._is_handed_over:
+                    self._process.send(pickle.dumps((kernel, arguments)))
 
-def _compile_search(line: Line) -> None:
-    gc.disable()
-    segments, n_keys, neighborhoods = line.receive()
-    _rehearse([Segment("order", 2)], 2, ["exchange"])
-    line.send("the annealing loop is saved")
-    _rehearse(segments[::-1], n_keys, neighborhoods[::-1])
+    def wait_for(self, file: str) -> None:
+        with self._news:
+            self._news.wait_for(lambda: file not in (self._under_way or ()))
 
+    def hand_over(self) -> tuple[Subprocess, object]:
+        """Once all is compiled: wait until the process is fit for other work. As `spares.take` returns it."""
+        with self._sending:
+            self._is_handed_over = True
+            self._process.send(None)
+        self._listener.join()
+        if self._process.status is None:
+            return self._process, self._conditions
+        self._process.close()
+        return spares.take(self._workers)
 
-def _rehearse(segments: Sequence[Segment], n_keys: int, neighborhoods: list[str]) -> None:
-    minimize = importlib.import_module("rkgrasp_core").minimize  # from a layer above this one
-    with contextlib.suppress(Exception):  # the parent will meet the same fault, and report it
-        minimize(
-            lambda keys: 0.0,
-            n_keys,
-            segments=segments,
-            neighborhoods=neighborhoods,
-            max_evaluations=1,
-            workers=1,
-        )
+    def close(self) -> None:
+        if not self._is_handed_over:
+            self._process.kill()  # which ends any wait for it
+            self._listener.join()
+            self._process.close()
+
+    def _listen(self) -> None:
+        while self._under_way is not None:
+            try:
+                under_way = self._process.receive()
+            except EOFError:
+                under_way = None
+            with self._news:
+                self._under_way = under_way
+                self._news.notify_all()

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from rkgrasp_core.run.packing import own_modules, unpack
 from rkgrasp_core.run.subprocesses import THREAD_POOLS, Line
 from rkgrasp_core.run.workers.job import work
+from rkgrasp_core.run.workers.second_compiler import Outline, compile_for_parent
 
 
 class Assignment(NamedTuple):
@@ -33,7 +34,11 @@ def serve(line: Line) -> None:
     """Carry out one assignment after another."""
     ours, at_start = own_modules().keys(), dict(os.environ)
     while True:
-        _carry_out(line.receive(), line, at_start)
+        if isinstance(message := line.receive(), Outline):
+            compile_for_parent(line, message)
+            continue
+        _carry_out(message, line, at_start)
+        del message
         # A module of the user's that was imported here would be stale after an edit.
         line.send(("idle", [own_modules().keys() <= ours]))
         gc.collect()  # cloudpickle would reuse the user's classes

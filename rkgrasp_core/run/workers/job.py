@@ -10,11 +10,11 @@ from rkgrasp_core.compiled import Search, choose_subset, order_by_keys, submit
 from rkgrasp_core.compiled.bridge import is_compiled
 from rkgrasp_core.compiled.compiler.reach import reached
 from rkgrasp_core.compiled.search import SEARCH
+from rkgrasp_core.compiled.walk import place_at
 from rkgrasp_core.errors import PluginError
 from rkgrasp_core.plugin.neighborhoods import Improve, Move, Worker
 from rkgrasp_core.result import Keys
 from rkgrasp_core.run.built import BuiltRun, Configured
-from rkgrasp_core.run.workers.first_run import take_the_sorting, wait_for_the_search
 from rkgrasp_core.search.baselines.brkga import Brkga
 from rkgrasp_core.search.baselines.multistart import Multistart
 from rkgrasp_core.search.grasp import Grasp
@@ -74,11 +74,9 @@ def _grasp(run: BuiltRun, worker: SearchWorker) -> Grasp:
     # The problem's kernels compile here, ahead of the search's. Always, so that a first run repeats.
     own = {name: each for name, each in built.items() if name in specialists and callable(each)}
     LocalSearch(worker, own, specialists).rehearse(worker.random_keys(), math.inf)
-    if not specialists:
-        take_the_sorting(worker)
-    grasp = Grasp(worker, built, specialists)
-    wait_for_the_search()
-    return grasp
+    if not all(map(callable, built.values())):  # the annealing loop needs the sorting, so that is next
+        place_at(worker.walk.value, worker.walk.value.keys)
+    return Grasp(worker, built, specialists)
 
 
 def build_neighborhood(neighborhood: Configured, worker: Worker) -> Improve | Sequence[Move]:

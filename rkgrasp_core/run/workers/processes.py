@@ -17,6 +17,7 @@ from rkgrasp_core.result import Keys
 from rkgrasp_core.run.built import BuiltRun
 from rkgrasp_core.run.packing import pack
 from rkgrasp_core.run.subprocesses import Subprocess
+from rkgrasp_core.run.workers.first_run import SecondProcess
 from rkgrasp_core.run.workers.in_process import Assignment
 from rkgrasp_core.run.workers.spares import spares
 from rkgrasp_core.run.workers.team import Team
@@ -34,8 +35,11 @@ class CannotSend(Exception):
 class Processes:
     """Making it starts the processes, which import what they need while this one compiles."""
 
-    def __init__(self, run: BuiltRun, starts: Sequence[Keys], size: int) -> None:
+    def __init__(
+        self, run: BuiltRun, starts: Sequence[Keys], size: int, second: SecondProcess | None
+    ) -> None:
         self._taken: list[tuple[Subprocess, object]] = []
+        self._second = second
         self._servers: list[threading.Thread] = []
         self._idle: set[int] = set()
         self._files = contextlib.ExitStack()
@@ -48,13 +52,18 @@ class Processes:
             self._records.write(bytes(size))
             self._records.flush()
             self.memory = mmap.mmap(self._records.fileno(), size)
-            for _ in range(workers):
+            for _ in range(workers - bool(second)):
                 self._taken.append(spares.take(workers))
         except Exception as error:
             self.end(keep=False)
             raise CannotSend(str(error)) from error
 
     def start(self, team: Team) -> None:
+        if self._second:
+            try:
+                self._taken.append(self._second.hand_over())
+            except OSError as error:
+                raise CannotSend(str(error)) from error
         folder = None
         with contextlib.suppress(OSError):
             folder = str(Path.cwd())

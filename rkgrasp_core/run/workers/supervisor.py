@@ -17,6 +17,7 @@ from rkgrasp_core.errors import notify
 from rkgrasp_core.result import Keys
 from rkgrasp_core.run.built import BuiltRun
 from rkgrasp_core.run.signals import handled_by
+from rkgrasp_core.run.workers.first_run import SecondProcess
 from rkgrasp_core.run.workers.job import RECORD_STRIDE, prepare, work
 from rkgrasp_core.run.workers.team import Team
 
@@ -28,13 +29,19 @@ OnBest = Callable[[Team], bool] | None
 OnTick = Callable[[Team], None]
 
 
-def supervise(run: BuiltRun, starts: Sequence[Keys], on_best: OnBest, on_tick: OnTick) -> Team:
+def supervise(
+    run: BuiltRun,
+    starts: Sequence[Keys],
+    on_best: OnBest,
+    on_tick: OnTick,
+    second: SecondProcess | None = None,
+) -> Team:
     """Run the search to its end. `on_best` may stop it by returning True. Faults are left in the team."""
     if _needs_processes(run):
         from rkgrasp_core.run.workers.processes import CannotSend  # most runs need not import it
 
         try:
-            return _in_processes(run, starts, on_best, on_tick)
+            return _in_processes(run, starts, on_best, on_tick, second)
         except CannotSend as cause:
             if run.config.workers != 1:
                 notify(
@@ -84,10 +91,12 @@ def _in_threads(run: BuiltRun, starts: Sequence[Keys], on_best: OnBest, on_tick:
     return team
 
 
-def _in_processes(run: BuiltRun, starts: Sequence[Keys], on_best: OnBest, on_tick: OnTick) -> Team:
+def _in_processes(
+    run: BuiltRun, starts: Sequence[Keys], on_best: OnBest, on_tick: OnTick, second: SecondProcess | None
+) -> Team:
     from rkgrasp_core.run.workers.processes import CannotSend, Processes
 
-    processes = Processes(run, starts, _records_size(run))
+    processes = Processes(run, starts, _records_size(run), second)
     team = Team(run, processes.memory, on_best)
     try:
         rehearse(run)  # compile once, not in each process

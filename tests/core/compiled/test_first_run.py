@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numba
 import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
 
 from rkgrasp_core.cli import run
 from rkgrasp_core.compiled import kernel
@@ -42,6 +44,49 @@ def is_odd(number):
 def test_kernels_may_call_each_other():
     assert kernel(lambda number: is_even(number))(10)
     assert is_odd(7)
+
+
+def extremes(a, b, c, i, j):
+    unsigned = np.uint64(i), np.uint64(j)
+    floats = min(a, b), max(a, b), min(a, b, c), max(a, b, c), min(a, i), max(0.0, a)
+    return floats, min(i, j), max(i, 3), min(*unsigned), max(unsigned[0], unsigned[1]), int(j / 7)
+
+
+SPECIAL = st.sampled_from([0.0, -0.0, np.nan, np.inf]) | st.floats()
+WHOLE = st.integers(-(2**63), 2**63 - 1)
+BOTH_WAYS = kernel(allocates=False)(extremes), numba.njit(extremes)
+
+
+@given(SPECIAL, SPECIAL, SPECIAL, WHOLE, WHOLE)
+def test_min_max_and_int_mean_the_same_in_a_kernel_as_in_numba(a, b, c, i, j):
+    ours, numbas = (repr(each(a, b, c, i, j)) for each in BOTH_WAYS)
+    assert ours == numbas
+
+
+SHARING = """
+import sys
+from rkgrasp_core.compiled import compile_ahead, scale, clamp
+from rkgrasp_core.prepare.functions import function_decoding
+from rkgrasp_core.prepare.plan import plan
+from rkgrasp_core.run.workers.first_run import search_compiling_meanwhile
+
+run = plan(None, {"workers": 2}, decoding=function_decoding(lambda keys: 0.0, 3)).run
+with search_compiling_meanwhile(run) as second:
+    compile_ahead(scale, "a fault", 0.0, 1.0)
+    compile_ahead(scale, 0.5, 0.0, 1.0)
+    process, _ = second.hand_over()
+    print(scale(0.5, 2.0, 4.0), len(scale.stats.cache_hits), process.status)
+with search_compiling_meanwhile(run) as second:
+    second._process.kill()
+    compile_ahead(clamp, 0.5)
+    print(clamp(-1.0), len(clamp.stats.cache_hits), second.hand_over()[0].status)
+"""
+
+
+def test_the_second_process_compiles_what_it_is_offered_and_may_die(tmp_path):
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    output = subprocess.check_output([sys.executable, "-c", SHARING], env=variables, text=True)
+    assert output == "3.0 1 None\n0.0 0 None\n"
 
 
 WITHOUT_THE_COMPILER = """

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from rkgrasp_core.compiled import Search, below
+from rkgrasp_core.compiled import Search, below, compile_ahead
 from rkgrasp_tsp.neighborhoods.crossover import (
     Population,
     cross,
@@ -29,12 +29,20 @@ class Evolution:
         self.size = len(graph.fixed)
         self.tour, self.chain = new_tour(self.size), new_chain(1)
         self.space = new_workspace(self.size)
+        self._no_crossing = (
+            search,
+            graph,
+            new_population(1, self.size),
+            self.space,
+            np.empty((0, 2), np.int64),
+        )
+        compile_ahead(cross, *self._no_crossing)
 
     def compile(self) -> None:
         population = new_population(1, self.size)
         set_member(self.graph, population, 0, self.tour.order)
         list_nodes(population.links[0], self.tour.order)
-        cross(self.search, self.graph, population, self.space, np.empty((0, 2), np.int64))
+        cross(*self._no_crossing)
 
     def run(self) -> Iterator[int]:
         """Go on forever, and yield the size of each slice of work."""
