@@ -96,7 +96,7 @@ def count_order(keys: Keys, order: Indices, scratch: Indices) -> bool:
 
     Keys are compared in 31 bits. If two tie, the answer is False and `order` is just some permutation.
     """
-    count, coarse = len(keys), scratch.view(np.int32)
+    count, coarse = len(keys), _halves(scratch)
     for key in range(count):
         coarse[key] = np.int32(min(max(keys[key], 0.0), 1.0) * (2**31 - 2))
     for lane in range(LANES):
@@ -113,6 +113,21 @@ def count_order(keys: Keys, order: Indices, scratch: Indices) -> bool:
     for key in range(count):
         order[key] = key
     return False
+
+
+@intrinsic_or(lambda values: values.view(np.int32))
+def _halves(typing_context: Any, values: Any) -> Any:
+    """`values.view(np.int32)`, which takes numba as long to compile as a whole sort."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        whole = context.make_array(signature.args[0])(context, builder, arguments[0])
+        halves = context.make_array(signature.return_type)(context, builder)
+        data = builder.bitcast(whole.data, halves.data.type)
+        count, size = builder.add(whole.nitems, whole.nitems), whole.nitems.type(4)
+        context.populate_array(halves, data=data, shape=[count], strides=[size], itemsize=size, meminfo=None)
+        return halves._getvalue()
+
+    return (types.int32[::1](values), generate) if values == types.int64[::1] else None
 
 
 @intrinsic_or(lambda values, start, bound: int(np.sum(values[start : start + LANES] < bound)))

@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from rkgrasp_core.compiled import Search, below, kernel, random_order, stopped, uniform
+from rkgrasp_core.compiled import Search, below, kernel, shuffle, stopped, uniform
 from rkgrasp_core.result import Keys
 from rkgrasp_core.search.line_search import line_search
 
 
-@kernel
 def construct(
     search: Search, keys: Keys, cost: float, step: float, n_unfixed: int, sample: int, points: int
 ) -> float:
@@ -18,14 +17,31 @@ def construct(
     Each round line-searches `sample` of the unfixed keys at `points` values. The paper takes all
     keys for both, at a price of about `points` × n²/2 evaluations.
     """
-    unfixed = random_order(search, len(keys))
+    unfixed = np.arange(len(keys), dtype=np.int64)
     values, costs = np.empty(sample), np.empty(sample)  # r and g in the paper, by place in `unfixed`
     candidates = np.empty(sample, np.int64)  # the restricted candidate list
     tried = np.empty(points, np.int64)
+    return _fix_keys(search, keys, cost, step, n_unfixed, unfixed, values, costs, candidates, tried)
+
+
+@kernel(allocates=False)
+def _fix_keys(
+    search: Search,
+    keys: Keys,
+    cost: float,
+    step: float,
+    n_unfixed: int,
+    unfixed: np.ndarray,
+    values: np.ndarray,
+    costs: np.ndarray,
+    candidates: np.ndarray,
+    tried: np.ndarray,
+) -> float:
+    shuffle(search, unfixed)
     alpha = uniform(search)
     reuse = False
     for left in range(n_unfixed, 0, -1):
-        size = min(sample, left)
+        size = min(len(values), left)
         if not reuse:
             for place in range(size):
                 other = place + below(search, left - place)

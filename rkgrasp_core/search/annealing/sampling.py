@@ -10,13 +10,14 @@ from rkgrasp_core.compiled.walk import Walk, segment_of
 from rkgrasp_core.search.annealing.operator_selection import PARTNERS, Partner, Wheels, Zone
 
 BITS = 31
+MASK = 2**BITS - 1
 
 
 @inlined
 def draw(walk: Walk, wheels: Wheels, zone: np.record, way: int) -> tuple[int, int]:
     """A key and its partner from the same segment. The key is −1 if the zone has none."""
     bits: Any = np.int64(random_bits(walk.search) >> np.uint64(2))  # one draw for both
-    first, second, partner = bits >> BITS, bits & (2**BITS - 1), -1
+    first, second, partner = bits >> BITS, bits & MASK, -1
     if zone.way == Zone.FOCUS:
         if not wheels.focus[0, 0]:
             return -1, -1
@@ -34,9 +35,7 @@ def draw(walk: Walk, wheels: Wheels, zone: np.record, way: int) -> tuple[int, in
             key = walk.order[np.uint64(key)]
         elif zone.way == Zone.MEMBERS:
             own = segment_of(walk, key)
-            key = walk.order[
-                np.uint64(_within(own.start, own.start + own.members, (first << 15) & (2**BITS - 1)))
-            ]
+            key = walk.order[np.uint64(_within(own.start, own.start + own.members, (first << 15) & MASK))]
     if way == Partner.NONE:
         return key, key
     segment = segment_of(walk, key)
