@@ -14,7 +14,7 @@ from rkgrasp_tsp.neighborhoods.crossover import cross, list_nodes, new_populatio
 from rkgrasp_tsp.neighborhoods.descent import descend, new_chain
 from rkgrasp_tsp.neighborhoods.graph import cities_from, graph_of
 from rkgrasp_tsp.neighborhoods.greedy import greedy_tour
-from rkgrasp_tsp.neighborhoods.kicks import _kick_and_descend
+from rkgrasp_tsp.neighborhoods.kicks import descend_or_kick
 from rkgrasp_tsp.neighborhoods.nearest import near_points
 from rkgrasp_tsp.neighborhoods.tour import load, new_tour
 
@@ -48,7 +48,7 @@ def test_descent_and_kicks_gain_what_they_say(instance):
     expected = cost_of(instance, tour.order) - descend(graph, tour, chain, 10**6)
     assert cost_of(instance, tour.order) == expected
     limit = int(tour.counters[-1]) + 20_000
-    gain = _kick_and_descend(search, graph, tour, chain, np.zeros(4, np.int64), limit)
+    gain = descend_or_kick(search, graph, tour, chain, np.zeros(4, np.int64), limit)
     assert gain >= 0
     assert cost_of(instance, tour.order) == expected - gain
 

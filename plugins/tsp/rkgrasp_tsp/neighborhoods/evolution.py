@@ -13,9 +13,10 @@ from rkgrasp_tsp.neighborhoods.crossover import (
     new_workspace,
     set_member,
 )
-from rkgrasp_tsp.neighborhoods.descent import SLICE, descend, new_chain
+from rkgrasp_tsp.neighborhoods.descent import SLICE, new_chain
 from rkgrasp_tsp.neighborhoods.graph import Graph, Nodes
 from rkgrasp_tsp.neighborhoods.greedy import greedy_tour
+from rkgrasp_tsp.neighborhoods.kicks import descend_or_kick
 from rkgrasp_tsp.neighborhoods.tour import QUEUE_SIZE, REVERSALS, WORK, load, new_tour
 
 FIRST_MEMBERS, MOST_MEMBERS = 30, 480
@@ -54,12 +55,13 @@ class Evolution:
     def run_once(self, members: int = FIRST_MEMBERS) -> Iterator[int]:
         """Evolve one population until it stalls."""
         population, counters = new_population(members, self.size), self.tour.counters
+        no_cuts = np.zeros(4, np.int64)
         for member in range(members):
             load(self.tour, greedy_tour(self.search, self.graph, NOISE))
             yield 20 * self.size + 5000
             while counters[QUEUE_SIZE] > 0:
                 counters[WORK] = counters[REVERSALS] = 0
-                descend(self.graph, self.tour, self.chain, SLICE)
+                descend_or_kick(self.search, self.graph, self.tour, self.chain, no_cuts, SLICE)
                 yield int(counters[WORK])
             set_member(self.graph, population, member, self.tour.order)
         yield from self._evolve(population)

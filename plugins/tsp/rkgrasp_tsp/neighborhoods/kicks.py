@@ -34,8 +34,7 @@ class Kicks:
         self.has_news = False
 
     def compile(self) -> None:
-        descend(self.graph, self.tour, self.chain, 0)
-        _kick_and_descend(self.search, self.graph, self.tour, self.chain, self.cuts, 0)
+        descend_or_kick(self.search, self.graph, self.tour, self.chain, self.cuts, 0)
 
     def load(self, nodes: Nodes) -> None:
         load(self.tour, nodes)
@@ -45,10 +44,7 @@ class Kicks:
         counters, since_report = self.tour.counters, 0
         while work > 0:
             counters[WORK] = counters[REVERSALS] = 0
-            if counters[QUEUE_SIZE] > 0:
-                gain = descend(self.graph, self.tour, self.chain, SLICE)
-            else:
-                gain = _kick_and_descend(self.search, self.graph, self.tour, self.chain, self.cuts, SLICE)
+            gain = descend_or_kick(self.search, self.graph, self.tour, self.chain, self.cuts, SLICE)
             done = int(counters[WORK])
             work, since_report = work - done, since_report + done
             self.has_news |= gain > 0
@@ -65,9 +61,15 @@ class Kicks:
 
 
 @kernel(allocates=False)
-def _kick_and_descend(
+def descend_or_kick(
     search: Search, graph: Graph, tour: Tour, chain: Integers, cuts: Integers, work_limit: int
 ) -> int:
+    """Go on with the descent if nodes are queued, and otherwise kick and descend. Returns the gain.
+
+    It is the only way in from Python, since each would compile a descent of its own.
+    """
+    if tour.counters[QUEUE_SIZE] > 0:
+        return descend(graph, tour, chain, work_limit)
     total = 0
     while tour.counters[WORK] < work_limit:
         tour.counters[WORK] += 20
