@@ -16,8 +16,9 @@ from numba.core.compiler import Compiler, Flags
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError
 from numba.core.registry import CPUDispatcher
+from numba.core.typed_passes import AnnotateTypes
 
-from rkgrasp_core.compiled.compiler.shortcuts import replaced, shortcuts
+from rkgrasp_core.compiled.compiler.shortcuts import load_numba_without_scipy, replaced, shortcuts
 
 RELIED_ON = {
     JITCodeLibrary: (
@@ -29,7 +30,7 @@ RELIED_ON = {
         "_get_module_for_linking",
     ),
     CPUDispatcher: ("get_call_template", "add_overload"),
-    JITCPUCodegen: ("_library_class",),
+    JITCPUCodegen: ("_library_class", "_module_pass_manager"),
     Flags(): ("_values",),
 }
 for _owner, _names in RELIED_ON.items():
@@ -109,6 +110,18 @@ def _without_collecting() -> Iterator[None]:
 
 
 class Pipeline(Compiler):
+    def __init__(self, *arguments: Any) -> None:
+        with _without_collecting():
+            load_numba_without_scipy()
+            super().__init__(*arguments)
+
+    def define_pipelines(self) -> list[Any]:
+        """What Python cannot call needs no listing for `inspect_types`."""
+        pipelines = super().define_pipelines()
+        for pipeline in pipelines if self.state.flags.no_cpython_wrapper else ():
+            pipeline.passes[:] = [each for each in pipeline.passes if each[0] is not AnnotateTypes]
+        return pipelines
+
     def compile_extra(self, function: Any) -> Any:
         state = self.state
         is_for_linking = _for_linking[-1] and state.flags.no_cfunc_wrapper
@@ -116,7 +129,7 @@ class Pipeline(Compiler):
         library.enable_object_caching()
         if isinstance(library, JITCodeLibrary):
             library.__class__ = _ForLinking if is_for_linking else _Library
-            library.is_left_to_callers = state.flags.forceinline or not state.flags.nrt
+            library.is_inlined, library.counts_references = state.flags.forceinline, state.flags.nrt
             state.flags.no_cpython_wrapper |= is_for_linking
         state.flags = _Flags(state.flags)
         with (
@@ -135,6 +148,9 @@ class _Flags(Flags):
 
 
 class _Library(JITCodeLibrary):
+    is_inlined: bool
+    counts_references: bool
+
     def add_ir_module(self, module: Any) -> None:
         """A wrapper for Python is long, and spends its time in calls that no optimizer can shorten."""
         for function in module.functions:
@@ -151,6 +167,14 @@ class _Library(JITCodeLibrary):
         finally:
             module.__class__ = binding.ModuleRef
 
+    def _optimize_final_module(self) -> None:
+        """numba optimizes twice. The first round is there to bring reference counts together."""
+        passes = None if self.counts_references else self._codegen._module_pass_manager()
+        if isinstance(passes, tuple):  # and not the lone manager of an older numba
+            passes[0].run(self._final_module, passes[1])
+        else:
+            super()._optimize_final_module()
+
 
 class _WorthOptimizing(binding.ModuleRef):
     @property
@@ -159,11 +183,9 @@ class _WorthOptimizing(binding.ModuleRef):
 
 
 class _ForLinking(_Library):
-    is_left_to_callers: bool
-    """They optimize all that they link in. Only reference counts gain from an earlier round."""
-
     def _optimize_final_module(self) -> None:
-        if not self.is_left_to_callers:
+        """Its callers optimize all that they link in. Only reference counts gain from an earlier round."""
+        if self.counts_references and not self.is_inlined:
             super()._optimize_final_module()
 
     def _finalize_final_module(self) -> None:

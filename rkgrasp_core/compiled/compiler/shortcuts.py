@@ -7,19 +7,23 @@ import contextlib
 import dis
 import inspect
 import operator
+import sys
 from collections.abc import Iterator
+from importlib import import_module
+from importlib.util import find_spec
 from types import CodeType
 from typing import Any
 
 from llvmlite.binding import ffi
 from numba import types
-from numba.core import ir, transforms
+from numba.core import interpreter, ir, transforms
 from numba.core.postproc import PostProcessor, VariableLifetime
 from numba.core.types.functions import BaseFunction
 from numba.core.typing import signature
 from numba.extending import lower_builtin
 
 _numbas_call_type, _numbas_post_process = BaseFunction.get_call_type, PostProcessor.run
+_numbas_without_exits = interpreter.peep_hole_delete_with_exit
 RELIED_ON = ir.Inst._rec_list_vars, ffi.lib._lock._cblist, transforms.canonicalize_cfg
 
 NUMBERS = (types.Integer, types.Float)
@@ -38,6 +42,7 @@ def shortcuts(function: Any, counts_references: bool) -> Iterator[None]:
         with (
             replaced(BaseFunction, "get_call_type", _call_type),
             replaced(PostProcessor, "run", _post_process),
+            replaced(interpreter, "peep_hole_delete_with_exit", _without_exits),
             replaced(ir.Inst, "_rec_list_vars", _variables_in),
             replaced(
                 ffi.lib._lock, "_cblist", []
@@ -58,6 +63,16 @@ def replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
         setattr(owner, name, original)
 
 
+def load_numba_without_scipy() -> None:
+    """numba imports SciPy's linear algebra just to see if it is there. Code that needs it does so later."""
+    if "numba.np.arraymath" not in sys.modules and find_spec("scipy"):
+        with (
+            contextlib.suppress(AttributeError, ImportError),
+            replaced(import_module("numba.np.linalg"), "ensure_blas", lambda: None),
+        ):
+            import_module("numba.np.arraymath")
+
+
 def _is_straight(code: CodeType) -> bool:
     """Whether it has no inner function, `yield` or `with`."""
     has_inner = any(isinstance(each, CodeType) for each in code.co_consts)
@@ -73,6 +88,11 @@ def _post_process(self: Any, *arguments: Any, **named: Any) -> None:
         return
     code.blocks = transforms.canonicalize_cfg(code.blocks)
     code.variable_lifetime, code.generator_info = VariableLifetime(code.blocks), None
+
+
+def _without_exits(code: Any) -> Any:
+    """Only a `with` leaves any to remove."""
+    return code if code.func_id.func is _uncounted[-1] else _numbas_without_exits(code)
 
 
 def _variables_in(self: Any, parts: Any) -> list[Any]:

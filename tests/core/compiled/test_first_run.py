@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numba
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -61,6 +62,17 @@ BOTH_WAYS = kernel(allocates=False)(extremes), numba.njit(extremes)
 def test_min_max_and_int_mean_the_same_in_a_kernel_as_in_numba(a, b, c, i, j):
     ours, numbas = (repr(each(a, b, c, i, j)) for each in BOTH_WAYS)
     assert ours == numbas
+
+
+def test_scipy_is_imported_only_for_a_kernel_that_needs_it():
+    pytest.importorskip("scipy")
+    script = """if True:
+        import sys, numpy as np
+        from rkgrasp_core.compiled import kernel
+        print(kernel(lambda a: a.sum())(np.ones(3)), "scipy.linalg" in sys.modules)
+        print(kernel(lambda a: np.convolve(a, a)[2] + a @ a)(np.ones(3)))
+    """
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "3.0 False\n6.0\n"
 
 
 SHARING = """
