@@ -21,7 +21,7 @@ from rkgrasp_core.prepare.starts import starting_keys
 from rkgrasp_core.run.planned import PlannedRun
 from rkgrasp_core.run.remote import Remote
 from rkgrasp_core.run.signals import termination_interrupts
-from rkgrasp_core.run.workers.spares import spares
+from rkgrasp_core.run.workers.spares import is_cache_empty, spares
 
 ConfigSource = RunConfig | Mapping[str, Any] | str | os.PathLike[str] | None
 
@@ -58,9 +58,11 @@ def plan(
             "If you trust that file, name it as the problem, in the first argument"
         )
 
-    if decoding and scheduler is None and not hasattr(decoding.cost, "py_func"):  # it is plain Python
-        workers = workers_for(given)
-        spares.get_ready(workers if workers > 1 else 0)
+    if scheduler is None and (workers := workers_for(given)) > 1:
+        if decoding and not hasattr(decoding.cost, "py_func"):  # it is plain Python
+            spares.get_ready(workers, workers)
+        elif given.algorithm == "grasp" and given.preset != "paper" and is_cache_empty():
+            spares.get_ready(1, workers)  # to compile the search
 
     plugins = tuple(plugins)
     registry = registry_with(plugins, None if decoding else given.problem)

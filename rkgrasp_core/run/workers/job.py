@@ -49,9 +49,7 @@ def prepare(
         algorithm = _grasp(run, worker)
     else:
         algorithm = Brkga(worker) if run.config.algorithm == "brkga" else Multistart(worker)
-    keys = worker.random_keys()
-    worker.evaluate(keys)
-    worker.uniform()
+    keys = rehearse_basics(worker)
     if not is_compiled(run.decoding.cost):
         # The helpers that are slow to compile: a plain decoder would first reach them on the clock.
         used = reached(run.decoding.cost, into_core=False)
@@ -61,11 +59,19 @@ def prepare(
             order_by_keys(keys[:1])
     if run.decoding.tracker:  # and likewise what turns keys into the values of variables
         Layout({"value": Real(0, 1)}).numbers(keys[:1])
-    assert worker.stopped
-    if hasattr(submit, "compile"):
-        submit.compile((submit.typeof_pyval(search), submit.typeof_pyval(keys)))  # type: ignore[attr-defined]
     algorithm.rehearse()
     return worker, algorithm
+
+
+def rehearse_basics(worker: SearchWorker) -> Keys:
+    """Reach the small kernels that every algorithm calls, and return some keys."""
+    keys = worker.random_keys()
+    worker.evaluate(keys)
+    worker.uniform()
+    assert worker.stopped
+    if hasattr(submit, "compile"):
+        submit.compile(tuple(map(submit.typeof_pyval, (worker.search, keys))))  # type: ignore[attr-defined]
+    return keys
 
 
 def _grasp(run: BuiltRun, worker: SearchWorker) -> Grasp:

@@ -17,10 +17,12 @@ import numpy as np
 
 from rkgrasp_core.compiled.compiler import sharing
 from rkgrasp_core.compiled.search import SEARCH
+from rkgrasp_core.compiled.walk import place_at
 from rkgrasp_core.config import RunConfig
 from rkgrasp_core.plugin.decoders import Decoding, Segment
 from rkgrasp_core.run.built import Configured
 from rkgrasp_core.run.subprocesses import Line
+from rkgrasp_core.run.workers.job import rehearse_basics
 from rkgrasp_core.search.annealing.walker import Walker
 from rkgrasp_core.search.grasp import Grasp
 from rkgrasp_core.search.population import Population, suits_population
@@ -75,6 +77,7 @@ def _tasks(outline: Outline) -> list[Callable[[], object]]:
     tasks: list[Callable[[], object]] = [
         lambda: Walker(worker, {}).walk(0.0, 0),
         lambda: Grasp(worker, {}, set()).rehearse(),
+        lambda: place_at(worker.walk.value, rehearse_basics(worker)),
         *(partial(rehearse, each) for each in reversed(outline.neighborhoods)),
     ]
     if suits_population(worker) and not outline.has_specialists:

@@ -6,6 +6,7 @@ import gc
 import os
 import sys
 import threading
+from pathlib import Path
 
 from rkgrasp_core.run.cores import usable_cores
 from rkgrasp_core.run.subprocesses import THREAD_POOLS, Line, Subprocess
@@ -48,10 +49,10 @@ class Spares:
                 process.close()
         return Subprocess(_serve, variables=variables), conditions
 
-    def get_ready(self, workers: int) -> None:
-        """Let so many make their imports while this process makes its own."""
+    def get_ready(self, count: int, workers: int) -> None:
+        """Let so many of a run's workers make their imports while this process makes its own."""
         with contextlib.ExitStack() as stack, contextlib.suppress(OSError):  # the run will report that
-            for _ in range(workers):
+            for _ in range(count):
                 stack.callback(self.give_back, *self.take(workers))
 
     def give_back(self, process: Subprocess, conditions: object) -> None:
@@ -72,6 +73,14 @@ class Spares:
             if timer := self._idle.pop(process, None):
                 timer.cancel()
                 process.close()
+
+
+def is_cache_empty() -> bool:
+    """A guess from the usual places. It needs no numba, whose import is what a second process can share."""
+    if folder := os.environ.get("NUMBA_CACHE_DIR"):
+        return not any(Path(folder).glob("annealing_*/metropolis-*.rkc"))
+    source = Path(__file__).parents[2] / "search" / "annealing"
+    return os.access(source, os.W_OK) and not any(source.glob("__pycache__/metropolis-*.rkc"))
 
 
 def _serve(line: Line) -> None:
