@@ -74,15 +74,14 @@ def _tasks(outline: Outline) -> list[Callable[[], object]]:
         else:
             Walker(worker, {neighborhood.component.name: built[::-1]})
 
-    tasks: list[Callable[[], object]] = [
+    breeds = suits_population(worker) and not outline.has_specialists
+    return [
         lambda: Walker(worker, {}).walk(0.0, 0),
+        lambda: breeds and Population(worker).evolve(0, 0),
         lambda: Grasp(worker, {}, set()).rehearse(),
         lambda: place_at(worker.walk.value, rehearse_basics(worker)),
         *(partial(rehearse, each) for each in reversed(outline.neighborhoods)),
     ]
-    if suits_population(worker) and not outline.has_specialists:
-        tasks.append(lambda: Population(worker).evolve(0, 0))
-    return tasks
 
 
 def _compile(offered: bytes) -> None:
