@@ -33,7 +33,7 @@ except internals.CHANGES:  # then numba compiles in its own, slower way
     lean = None  # type: ignore[assignment]
 
 PIPELINE = {"pipeline_class": lean.Pipeline} if lean else {}
-FORMAT = 2
+FORMAT = 3
 """Of a cache file. One of another format is compiled anew."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])

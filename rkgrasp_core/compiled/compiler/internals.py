@@ -67,6 +67,8 @@ def as_bytes(compiled: Any) -> bytes | None:
         return None
     module = compiled.library._get_module_for_linking()
     symbols = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
+    if any("numba.unresolved" in name for name in symbols):  # mutual recursion goes through addresses
+        return None
     parts = [name for name in symbols if not name.startswith("llvm.")], compiled._reduce()
     with contextlib.suppress(pickle.PicklingError, TypeError):
         return serialize.dumps(parts)

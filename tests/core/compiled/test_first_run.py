@@ -28,12 +28,14 @@ def test_a_kernel_that_only_kernels_have_called_can_still_be_called_from_python(
     assert capsys.readouterr().out == "3\n" * 3
 
 
+RECURSIVE = """
+from rkgrasp_core.compiled import kernel
+
 @kernel
 def is_even(number):
     if number == 0:
         return True
     return is_odd(number - 1)
-
 
 @kernel
 def is_odd(number):
@@ -41,10 +43,14 @@ def is_odd(number):
         return False
     return is_even(number - 1)
 
+print(kernel(lambda number: is_even(number))(10), is_odd(7))
+"""
 
-def test_kernels_may_call_each_other():
-    assert kernel(lambda number: is_even(number))(10)
-    assert is_odd(7)
+
+def test_kernels_may_call_each_other_on_a_second_run_too(tmp_path):
+    (script := tmp_path / "script.py").write_text(RECURSIVE)
+    outputs = [subprocess.check_output([sys.executable, script], text=True) for _ in range(2)]
+    assert outputs == ["True True\n"] * 2
 
 
 def extremes(a, b, c, i, j):
