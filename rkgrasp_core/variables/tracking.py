@@ -22,6 +22,8 @@ from rkgrasp_core.variables.values import ROOM, Kind, decode, encode
 
 TOLERANCE = 1e-7
 """How far rounding may take an incremental cost from the full one, as a share of the costs in play."""
+SWAP_WORK = 8
+"""A swap in a series takes about this many times as long as one alone, since the memo must follow it."""
 
 
 class Job(IntEnum):
@@ -104,6 +106,8 @@ def pricing(hardest: Kind, incremental: bool) -> Any:
             _make_all(parts, numbers, changes, request, hardest)
             _evaluate(search, walk.trial, numbers, shown, request)
         walk.proposal.work = len(walk.keys) if request.stale else request.listed
+        if hardest == Kind.PERMUTATION and request.has_memo and request.listed != 1:
+            walk.proposal.work *= SWAP_WORK
         if request.stale:
             evaluate(search, walk.trial)
 

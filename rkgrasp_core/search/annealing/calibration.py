@@ -78,6 +78,21 @@ class Calibration:
         `late_gain` is the size of the last improvements. A quick cooling freezes early, but its last gains
         still show how fine the differences are that a slow one should weigh.
         """
+        peak, fluid = self._peak_and_last_fluid()
+        # Later coolings never go hotter than the window, so their measurements could only drag it down.
+        self._first_peak = peak if self._first_peak is None else self._first_peak
+        hottest = max(peak, self._first_peak - 1) - colder
+        coldest = fluid - DRIVEN_DEPTH * self._driven - colder // 2
+        if self._driven:
+            hottest = min(hottest, coldest + DRIVEN_WIDTH - 1)
+        if late_gain:
+            hottest = max(hottest, rung_near(late_gain) - 2 * self._driven)
+            if not self._driven:
+                coldest = max(coldest - 6, min(coldest, rung_near(late_gain) - 3))
+        return max(hottest, coldest + LEAST_WIDTH - 1), coldest
+
+    def _peak_and_last_fluid(self) -> tuple[int, int]:
+        """The hottest rung with nearly the most churn, and the coldest below it that has not frozen."""
         measured = {rung: churn / self._evaluations[rung] for rung, churn in self._churn.items()}
         smooth = {
             rung: sum(weight * measured.get(rung + step, 0) for step, weight in SMOOTHING.items())
@@ -88,13 +103,4 @@ class Calibration:
         peak = fluid = max(rung for rung, churn in smooth.items() if churn >= NEAR_PEAK * most)
         while smooth.get(fluid - 1, 0) > min(FLUID, most / 3):
             fluid -= 1
-        # Later coolings never go hotter than the window, so their measurements could only drag it down.
-        self._first_peak = peak if self._first_peak is None else self._first_peak
-        hottest = max(peak, self._first_peak - 1) - colder
-        coldest = fluid - DRIVEN_DEPTH * self._driven - colder // 2
-        if self._driven:
-            hottest = min(hottest, coldest + DRIVEN_WIDTH - 1)
-        elif late_gain:
-            hottest = max(hottest, rung_near(late_gain))
-            coldest = max(coldest - 6, min(coldest, rung_near(late_gain) - 3))
-        return max(hottest, coldest + LEAST_WIDTH - 1), coldest
+        return peak, fluid

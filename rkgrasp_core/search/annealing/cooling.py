@@ -30,6 +30,7 @@ class Annealing:
         self._longest = 0
         self._weights: dict[int, float] = {}
         self._heat, self._until, self._descents = 0.0, 0.0, math.inf
+        self._end, self._block, self._melting = 0, 0, False  # of the call under way
 
     def reheat(self, heat: float, until: float = 0.0) -> None:
         """Let the next call cool: from the top of the useful range at 1, from lower down below 1.

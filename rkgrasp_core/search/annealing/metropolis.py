@@ -92,10 +92,12 @@ def metropolis(
                     state.floor,
                 )
         bits: Any = np.int64(random_bits(search) >> np.uint64(1))
-        zone = arms[slots[0, bits & (SLOTS - 1)]]
-        arm = arms[slots[zone.wheel, bits >> 8 & (SLOTS - 1)]]
+        zone_index = slots[0, bits & (SLOTS - 1)]
+        arm_index = slots[arms[zone_index].wheel, bits >> 8 & (SLOTS - 1)]
+        zone, arm, first_turn = arms[zone_index], arms[arm_index], wheels.turns[zone_index, arm_index]
         streak, tries, changes, infeasible = min(state.streak, block - steps), 0, 0, 0
-        for _ in range(streak):
+        wheels.turns[zone_index, arm_index] += streak
+        for turn in range(first_turn, first_turn + streak):
             if state.proposals >= state.next_spread:
                 state.next_spread = state.proposals + 64 * len(best)
                 spread(walk)
@@ -104,7 +106,7 @@ def metropolis(
             if zone.way == Zone.FOCUS and state.focus_is_old:
                 call(state.consult, address, Command.FOCUS << 32, state.frame)
                 state.focus_is_old = False
-            key, partner = draw(walk, wheels, zone, arm.way)
+            key, partner = draw(walk, wheels, zone, arm.way, turn)
             if key < 0:
                 continue
             if math.isnan(call(arm.function, address, key << 32 | partner, arm.data)):
@@ -142,10 +144,10 @@ def metropolis(
                 # What pays is motion: accepted changes of the temperature's own size, up or down.
                 if temperature == 0 and change > -math.inf:
                     state.recent_gain += (-change - state.recent_gain) / 8
-                reward = min(abs(change) / max(temperature, state.recent_gain, 1e-300), 2.0)
-                arm.reward += reward * reward
-                zone.reward += reward * reward
-                remember(walk, wheels, zone, arm.way, key, partner)
+                if not remember(walk, wheels, arm.way, key, partner):  # going to and fro earns nothing
+                    reward = min(abs(change) / max(temperature, state.recent_gain, 1e-300), 2.0)
+                    arm.reward += reward * reward
+                    zone.reward += reward * reward
         state.proposals += streak
         wasted = 0.1 * (streak - tries)
         arm.tries += tries + wasted
@@ -187,9 +189,8 @@ def _climbs(search: Any, change: float, temperature: float) -> bool:
     if not change < 16 * temperature:
         return False
     rise, chance = change / temperature, uniform(search)
-    return chance * (1 + rise * (1 + rise * (0.5 + rise / 6))) < 1 and chance < math.exp(
-        -rise
-    )  # the first is quicker
+    # The series rules out most climbs, and is quicker than the exponential.
+    return chance * (1 + rise * (1 + rise * (0.5 + rise / 6))) < 1 and chance < math.exp(-rise)
 
 
 @inlined

@@ -25,8 +25,8 @@ Keys that are not sorted get wider zones, since a streak on a narrow one would r
 """
 FLOOR = 0.25
 """The share of the turns that is spread evenly, so that nothing is given up for good."""
-ACTIVE_PRIOR, MEMBERS_PRIOR, FOCUS_PRIOR = 0.25, 0.25, 4
-"""The weights of three zones, where all the keys together weigh 1."""
+MEMBERS_PRIOR, FOCUS_PRIOR = 0.25, 4
+"""The weights of two zones, where all the keys together weigh 1."""
 MEMORY = 30.0
 """About how many rewards per arm a wheel remembers."""
 PARTNERS = 8
@@ -35,7 +35,7 @@ PARTNERS = 8
 
 class Zone(IntEnum):
     RANKS = 0  # `pool` lists ranks
-    KEYS = 1  # it lists keys: all, those of like merit, or those that accepted moves have lately changed
+    KEYS = 1  # it lists keys: all, or those of like merit
     MEMBERS = 2  # the members of a subset, or the keys below a cut
     FOCUS = 3  # the user's list for the present solution
 
@@ -45,11 +45,10 @@ class Partner(IntEnum):
     NEAR_IN_RANK = 1
     NEAR_IN_INDEX = 2  # likely to be of the same kind, where no segments are declared
     OTHER_SIDE = 3  # an outsider for a member, and the reverse
-    ACTIVE = 4  # a key that an accepted move has lately changed
-    HINTED = 5
-    FOCUSED = 6  # the other of a pair in focus
-    REMEMBERED = 7  # from an accepted move of this key: in effect a candidate list, learned blind
-    NONE = 8
+    HINTED = 4
+    FOCUSED = 5  # the other of a pair in focus
+    REMEMBERED = 6  # from an accepted move of this key: in effect a candidate list, learned blind
+    NONE = 7
 
 
 ARM = np.dtype(
@@ -59,12 +58,11 @@ ARM = np.dtype(
         ("tries", np.float64),
         ("reward", np.float64),
         ("way", np.int64),  # a `Zone` or a `Partner`
-        # A zone: its places in `pool`, the wheel to spin next, and the places of the lately changed keys.
+        # A zone: its places in `pool`, the wheel to spin next, and its group of segments.
         ("start", np.int64),
         ("stop", np.int64),
         ("wheel", np.int64),
-        ("active", np.int64),
-        ("n_active", np.int64),
+        ("group", np.int64),
         # A move: its C function and data, and its record for the result.
         ("move", np.int64),
         ("function", np.uintp),
@@ -84,9 +82,12 @@ class Wheels(NamedTuple):
     slots: np.ndarray
     """The arm at each slot of each wheel."""
     pool: np.ndarray
-    active_of: np.ndarray
-    """For each segment, its zones' `active`, which tells whether a key belongs to a zone."""
+    group_of: np.ndarray
+    """For each segment, its zones' `group`, which tells whether a key belongs to a zone."""
+    turns: np.ndarray
+    """For each zone and arm, how far its sweep over the keys has come."""
     partners: np.ndarray
+    last_partner: np.ndarray
     hinted: np.ndarray
     focus: np.ndarray
 
@@ -98,11 +99,12 @@ def new_wheels(
     hints: Sequence[KeyHint],
     focused: Sequence[range],
     focus: np.ndarray,
-    revisits: bool,
+    aided: bool,
 ) -> Wheels:
     """A wheel per segment, or per kind if there are many. `addresses` compiles a move when it is needed.
 
-    A walk that `revisits` favors the keys that it has lately changed. Without aids, that does worse.
+    Remembered partners save evaluations, at the price of variety. A walk that is `aided`, by an incremental
+    cost or a repair, does better without them, except in a partition.
     """
     groups: dict[object, list[int]] = {}
     for index, segment in enumerate(segments):
@@ -110,7 +112,7 @@ def new_wheels(
     edges = np.cumsum([0, *(segment.size for segment in segments)])
     merit, hinted = _hint_tables(hints, edges[-1])
     wheels: list[list[dict[str, Any]]] = [[]]
-    pool, active_of = np.empty(0, np.int32), np.full(len(segments), -1)
+    pool, group_of = np.empty(0, np.int32), np.full(len(segments), -1)
 
     def add_wheel(kind: str, ways: list[Partner]) -> int:
         fitting = [index for index, (_, move) in enumerate(moves) if suits(move, kind)]
@@ -129,20 +131,16 @@ def new_wheels(
             wheels[-1] += [common | {"way": way} for way in own]
         return len(wheels) - 1
 
-    for members in groups.values():
+    for group, members in enumerate(groups.values()):
         kind = segments[members[0]].kind
         if not any(suits(move, kind) for _, move in moves):
             continue
         keys = np.concatenate([np.arange(edges[index], edges[index + 1]) for index in members])
-        ways = [way for way in _partners(kind) if revisits or way != Partner.ACTIVE]
+        ways = _partners(kind) + [Partner.REMEMBERED] * (not aided or kind == "partition")
         ways += [Partner.HINTED] * bool(len(hinted) and (hinted[keys, 0] != keys).any())
-        active_of[members] = len(pool)
-        common = {"wheel": add_wheel(kind, ways), "active": len(pool), "n_active": max(len(keys), 256)}
-        zones = [
-            (Zone.KEYS, np.resize(keys, common["n_active"]), len(keys) * ACTIVE_PRIOR * revisits),
-            *_zones(kind, keys, merit[keys]),
-        ]
-        for way, places, prior in zones:
+        group_of[members] = group
+        common = {"wheel": add_wheel(kind, ways), "group": group}
+        for way, places, prior in _zones(kind, keys, merit[keys]):
             wheels[0].append(
                 common | {"way": way, "prior": prior, "start": len(pool), "stop": len(pool) + len(places)}
             )
@@ -156,9 +154,12 @@ def new_wheels(
             row[name] = value
     partners = private_array((edges[-1], PARTNERS), np.int32)
     partners[:] = np.arange(edges[-1])[:, None]
+    last_partner = private_array(edges[-1], np.int32)
+    last_partner[:] = -1
+    turns = private_array((len(wheels[0]), len(table)), np.int64)
     bounds = np.cumsum([0, *map(len, wheels)], dtype=np.int64)
     slots = private_array((len(wheels), SLOTS), np.uint32)
-    return Wheels(table, bounds, slots, pool, active_of, partners, hinted, focus)
+    return Wheels(table, bounds, slots, pool, group_of, turns, partners, last_partner, hinted, focus)
 
 
 def _hint_tables(hints: Sequence[KeyHint], n_keys: int) -> tuple[np.ndarray, np.ndarray]:
@@ -201,13 +202,13 @@ def _bands(count: int, parts: int) -> Iterator[tuple[int, int, float]]:
 
 def _partners(kind: str) -> list[Partner]:
     if kind == "subset" or kind == "threshold":
-        return [Partner.OTHER_SIDE, Partner.REMEMBERED, Partner.ACTIVE]
+        return [Partner.OTHER_SIDE]
     near = {
         "order": [Partner.NEAR_IN_RANK],
         "partition": [Partner.NEAR_IN_RANK],
         "unknown": [Partner.NEAR_IN_RANK, Partner.NEAR_IN_INDEX],
     }
-    return [Partner.ANY, Partner.REMEMBERED, Partner.ACTIVE, *near.get(kind, [])]
+    return [Partner.ANY, *near.get(kind, [])]
 
 
 @helper

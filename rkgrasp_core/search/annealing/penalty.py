@@ -14,14 +14,16 @@ FALL = 20
 """How many times faster it falls. The walk is then feasible for one step in 1 + FALL."""
 PATIENCE = 50
 """Proposals per key without a pull, after which the walk counts as frozen."""
+LEAST_WEIGHT = 0.1
+"""In temperatures per typical change of violation. A lower weight has no effect, and takes long to rise."""
 
 
-def first_weight(changes: np.ndarray) -> float:
-    """From some moves' changes in objective and in violation: a weight that makes them alike, or 0."""
+def typical_changes(changes: np.ndarray) -> tuple[float, float]:
+    """From some moves' changes in objective and in violation: the median size of each, or 0."""
     sizes = [np.abs(column[np.isfinite(column) & (column != 0)]) for column in changes.T]
     # np.median adds the middle two, which overflows on a violation of 1e308.
     objective, violation = (float(np.quantile(each, 0.5)) if len(each) else 0.0 for each in sizes)
-    return (objective or violation) / violation if violation else 0.0
+    return objective, violation
 
 
 @inlined

@@ -1,4 +1,8 @@
-"""Draws a move's key from a zone, and its partner."""
+"""Draws a move's key from a zone, and its partner.
+
+Independent draws would repeat some proposals long before they reach others. So each zone is swept, in steps
+of an irrational share of its length, which spreads the proposals of any stretch of turns evenly.
+"""
 
 from typing import Any
 
@@ -11,13 +15,18 @@ from rkgrasp_core.search.annealing.operator_selection import PARTNERS, Partner, 
 
 BITS = 31
 MASK = 2**BITS - 1
+GOLDEN_RATIO, PLASTIC_RATIO = (1 + 5**0.5) / 2, 1.324717957244746
+"""Their powers give the most even steps known, along a line and over a square."""
+LONE_STEP, KEY_STEP, PARTNER_STEP = (
+    int(2**BITS / ratio) | 1 for ratio in (GOLDEN_RATIO, PLASTIC_RATIO, PLASTIC_RATIO**2)
+)
 
 
 @inlined
-def draw(walk: Walk, wheels: Wheels, zone: np.record, way: int) -> tuple[int, int]:
+def draw(walk: Walk, wheels: Wheels, zone: np.record, way: int, turn: int) -> tuple[int, int]:
     """A key and its partner from the same segment. The key is −1 if the zone has none."""
-    bits: Any = np.int64(random_bits(walk.search) >> np.uint64(2))  # one draw for both
-    first, second, partner = bits >> BITS, bits & MASK, -1
+    first, second, partner = sweep(turn, way == Partner.NONE), (turn & MASK) * PARTNER_STEP & MASK, -1
+    second ^= np.int64(random_bits(walk.search) >> np.uint64(56))  # the small choices below stay random
     if zone.way == Zone.FOCUS:
         if not wheels.focus[0, 0]:
             return -1, -1
@@ -27,7 +36,7 @@ def draw(walk: Walk, wheels: Wheels, zone: np.record, way: int) -> tuple[int, in
             partner = wheels.focus[np.uint64(_within(1, 1 + wheels.focus[0, 0], second)), 0]
         elif second & 1:
             key, partner = partner, key
-        if wheels.active_of[np.uint64(walk.segment_index[np.uint64(key)])] != zone.active:
+        if wheels.group_of[np.uint64(walk.segment_index[np.uint64(key)])] != zone.group:
             return -1, -1
     else:
         key = wheels.pool[np.uint64(_within(zone.start, zone.stop, first))]
@@ -43,8 +52,6 @@ def draw(walk: Walk, wheels: Wheels, zone: np.record, way: int) -> tuple[int, in
         partner = wheels.partners[np.uint64(key), np.uint64(second & (PARTNERS - 1))]
     elif way == Partner.ANY:
         partner = _within(segment.start, segment.stop, second)
-    elif way == Partner.ACTIVE:
-        partner = wheels.pool[np.uint64(_within(zone.active, zone.active + zone.n_active, second))]
     elif way == Partner.HINTED:  # squared, to favor the nearest
         partner = wheels.hinted[
             np.uint64(key), np.uint64(_within(0, wheels.hinted.shape[1], second * second >> BITS))
@@ -64,14 +71,24 @@ def draw(walk: Walk, wheels: Wheels, zone: np.record, way: int) -> tuple[int, in
 
 
 @inlined
-def remember(walk: Walk, wheels: Wheels, zone: np.record, way: int, key: int, partner: int) -> None:
-    """Note the keys of a move that has changed the cost."""
-    bits: Any = np.int64(random_bits(walk.search) >> np.uint64(2))
-    place = np.uint64(_within(zone.active, zone.active + zone.n_active, bits >> BITS))
-    wheels.pool[place] = partner if bits & 64 else key
+def sweep(turn: int, is_lone: bool) -> int:
+    """Where in its zone the key of a turn lies, from 0 to `MASK`. A lone key has no partner."""
+    return (turn & MASK) * (LONE_STEP if is_lone else KEY_STEP) & MASK
+
+
+@inlined
+def remember(walk: Walk, wheels: Wheels, way: int, key: int, partner: int) -> bool:
+    """Note the keys of a move that has changed the cost. Returns whether the two last moved together too."""
+    own, other = np.uint64(key), np.uint64(partner)
+    is_repeat: bool = (
+        key != partner and wheels.last_partner[own] == partner and wheels.last_partner[other] == key
+    )
+    wheels.last_partner[own], wheels.last_partner[other] = partner, key
     if way < Partner.REMEMBERED:
-        wheels.partners[np.uint64(key), np.uint64(bits & (PARTNERS - 1))] = partner
-        wheels.partners[np.uint64(partner), np.uint64(bits >> 3 & (PARTNERS - 1))] = key
+        bits: Any = np.int64(random_bits(walk.search) >> np.uint64(2))
+        wheels.partners[own, np.uint64(bits & (PARTNERS - 1))] = partner
+        wheels.partners[other, np.uint64(bits >> 3 & (PARTNERS - 1))] = key
+    return is_repeat
 
 
 @inlined

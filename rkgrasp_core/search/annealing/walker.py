@@ -16,7 +16,7 @@ from rkgrasp_core.plugin.neighborhoods import Move
 from rkgrasp_core.result import Keys
 from rkgrasp_core.search.annealing.metropolis import SAMPLES, STATE, STREAK, metropolis
 from rkgrasp_core.search.annealing.operator_selection import FLOOR, new_wheels
-from rkgrasp_core.search.annealing.penalty import FALL, PACE, PATIENCE, first_weight
+from rkgrasp_core.search.annealing.penalty import FALL, LEAST_WEIGHT, PACE, PATIENCE, typical_changes
 from rkgrasp_core.search.worker import Gains, SearchWorker
 
 FIRST_AUDITS, LATER_AUDITS = 200, 4
@@ -43,11 +43,13 @@ class Walker:
 
         tracker, decoding = self._tracker, worker.decoding
         focused, focus = (tracker.focused, tracker.focus) if tracker else ((), np.zeros((1, 2), np.int64))
-        revisits = bool(tracker and (tracker.incremental or tracker.repairs))
-        self._wheels = new_wheels(
-            segments_to_walk(decoding), self._moves, addresses, decoding.hints, focused, focus, revisits
-        )
         self._incremental = bool(tracker and tracker.incremental)
+        aided = self._incremental or bool(tracker and tracker.repairs)
+        self._wheels = new_wheels(
+            segments_to_walk(decoding), self._moves, addresses, decoding.hints, focused, focus, aided
+        )
+        turns = self._wheels.turns  # each sweep starts at a place of its own
+        turns[:] = np.random.default_rng(int(worker.uniform() * 2**53)).integers(2**30, size=turns.shape)
         self.state = state = private_array(1, STATE)[0]
         state["infeasible_from"], state["failed_move"] = decoding.infeasible_from, -1
         state["per_key"] = 2 if self._incremental else 6 / worker.n_keys
@@ -57,6 +59,7 @@ class Walker:
             state["price"], state["follow"], state["consult"], state["frame"] = tracker.addresses
             state["repairs"] = tracker.repairs
         self._samples = private_array((SAMPLES, 2))
+        self._violation_step = 0.0
         self._found = private_array(worker.n_keys)
         self._next_check = 0 if self._incremental else math.inf
         if tracker:
@@ -90,11 +93,15 @@ class Walker:
             state["recent_gain"] = 0
         if not state["weight"]:
             state["samples"] %= SAMPLES  # keep looking for a first violation
+        else:
+            state["weight"] = max(state["weight"], LEAST_WEIGHT * temperature / self._violation_step)
         mean = self._run(temperature, evaluations)
         if self.worker.pace.spent >= self._next_check or state["best_cost"] <= self.worker.search["target"]:
             self.finish(temperature)
         if not state["weight"] and self._samples[: state["samples"], 1].any():
-            state["weight"] = first_weight(self._samples[: state["samples"]])
+            objective_step, self._violation_step = typical_changes(self._samples[: state["samples"]])
+            if self._violation_step:  # the first weight makes the two alike
+                state["weight"] = (objective_step or self._violation_step) / self._violation_step
         return mean
 
     def finish(self, temperature: float = 0.0) -> None:

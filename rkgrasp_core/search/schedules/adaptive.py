@@ -67,7 +67,7 @@ class AdaptiveSchedule:
         return self._failures < PATIENCE.get(self._phase, self._failures + 1)
 
     def prepare(self) -> int:
-        worker, effort, heat, until, unfixed = self.worker, self._length, 0.0, 0.0, 2
+        worker, effort, heat, until, unfixed = self.worker, self._length, 0.0, 0.0, 0
         if self._phase == Phase.ASSIST:
             effort, unfixed = min(effort, max(worker.pace.total / 8, 16)), 3
         elif self._phase == Phase.WARM_UP:
@@ -75,15 +75,13 @@ class AdaptiveSchedule:
         elif self._phase == Phase.POLISH:
             effort, unfixed = worker.pace.total / 8, self._failures
         elif self._phase == Phase.BREED:
-            effort, heat, unfixed = (1 - BREEDING_SHARE) * effort, 0.7, 0
-            if self._left() < 2 * effort:
-                effort, until = self._left(), self._polish_from()
+            (effort, until), heat = self._or_the_rest((1 - BREEDING_SHARE) * effort), 0.7
         else:
-            if self._left() < 2 * effort:  # a second, shorter cooling would add little
-                effort, until = self._left(), self._polish_from()
+            effort, until = self._or_the_rest(effort)
             # A start that a whole cooling could not beat is worth building on, and not melting again.
             melts = self._from_scratch or (self._phase == Phase.GROW and not self._has_good_start)
             heat = 1.0 if melts else 0.3 + 0.5 * worker.uniform()
+            # Otherwise the heat moves the solution. One new key can shift a whole order, and so ruin it.
             if self._from_scratch:
                 unfixed = int(effort / 200)
         worker.effort, self._began = max(1, int(effort)), worker.pace.used
@@ -119,6 +117,11 @@ class AdaptiveSchedule:
     def accepts(self, cost: float, current_cost: float) -> bool:
         """The walk itself goes uphill, so only its results need be no worse."""
         return cost <= current_cost
+
+    def _or_the_rest(self, effort: float) -> tuple[float, float]:
+        """A cooling's effort and its end. It takes all that is left if the next would not be much longer."""
+        is_last = self._left() < (5 if self._phase == Phase.GROW else 2) * effort
+        return (self._left(), self._polish_from()) if is_last else (effort, 0.0)
 
     def _population_wins(self, walked_cost: float) -> bool:
         """There is one race, after the first cooling that is long enough to compare with."""
