@@ -13,7 +13,7 @@ SETTINGS = {"max_evaluations": 20_000, "seed": 1, "workers": 1}
 
 
 def test_the_weight_stays_within_reach_while_a_hot_walk_is_always_feasible(monkeypatch):
-    price = np.random.default_rng(1).integers(1, 100, 40)
+    price = np.random.default_rng(1).integers(1, 100, 120)
     walk, relative_weights = Walker.walk, []
 
     def watched(walker, temperature, evaluations):
@@ -23,12 +23,12 @@ def test_the_weight_stays_within_reach_while_a_hot_walk_is_always_feasible(monke
         return mean
 
     def cost(x):
-        """Take one of each ten. Heat takes half of all, which nearly always does."""
-        return price @ x.taken, np.count_nonzero(x.taken.reshape(4, 10).sum(axis=1) == 0)
+        """Take one of each thirty. Heat takes half of all, which nearly always does."""
+        return price @ x.taken, np.count_nonzero(x.taken.reshape(4, 30).sum(axis=1) == 0)
 
     monkeypatch.setattr(Walker, "walk", watched)
-    result = minimize(cost, {"taken": Binary(40)}, **SETTINGS)
-    assert result.cost == price.reshape(4, 10).min(axis=1).sum()
+    result = minimize(cost, {"taken": Binary(120)}, start={"taken": [0] * 120}, **SETTINGS)
+    assert result.cost == price.reshape(4, 30).min(axis=1).sum()
     assert min(relative_weights) > math.exp(-12)
 
 
