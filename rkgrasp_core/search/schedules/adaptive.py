@@ -37,7 +37,7 @@ class AdaptiveSchedule:
         self.worker, self.local_search = worker, local_search
         self._phase = Phase.ASSIST if local_search.specialists else Phase.WARM_UP
         self._length: float = 20 * worker.n_keys if local_search.specialists else 16
-        self._failures, self._began = 0, 0.0
+        self._failures, self._began, self._spent_before = 0, 0.0, 0
         self._started = self._from_scratch = self._has_good_start = False
         self._population, self._has_raced = None, False
         if suits_population(worker) and local_search.annealing and not local_search.specialists:
@@ -81,10 +81,11 @@ class AdaptiveSchedule:
             # A start that a whole cooling could not beat is worth building on, and not melting again.
             melts = self._from_scratch or (self._phase == Phase.GROW and not self._has_good_start)
             heat = 1.0 if melts else 0.3 + 0.5 * worker.uniform()
-            # Otherwise the heat moves the solution. One new key can shift a whole order, and so ruin it.
-            if self._from_scratch:
-                unfixed = int(effort / 200)
-        worker.effort, self._began = max(1, int(effort)), worker.pace.used
+            # One new key can shift a whole order, and so ruin it. Heat moves a solution more gently.
+            has_heat = self.local_search.annealing and worker.pace.spent > self._spent_before
+            unfixed = int(effort / 200) if self._from_scratch else 0 if has_heat else 2
+        worker.effort = max(1, int(effort))
+        self._began, self._spent_before = worker.pace.used, worker.pace.spent
         if self.local_search.annealing:
             self.local_search.annealing.reheat(heat, until)
         # The construction pays the full cost for each probe, which is dear beside an incremental one.

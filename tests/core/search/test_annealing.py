@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from rkgrasp_core import Binary, Permutation, minimize
+from rkgrasp_core import Binary, Permutation, Segment, minimize
+from rkgrasp_core.compiled import kernel
 from rkgrasp_core.search.annealing.cooling import Annealing
 from rkgrasp_core.search.annealing.walker import Walker
 from rkgrasp_core.search.grasp import Grasp
@@ -49,3 +50,9 @@ def test_a_partial_reheating_starts_from_the_solution_as_it_is(monkeypatch):
     monkeypatch.setattr(Grasp, "construct", watched_construct)
     minimize(lambda x: (flow * distance[x.at][:, x.at]).sum(), {"at": Permutation(6)}, **SETTINGS)
     assert set(unfixed) == {0}
+
+
+def test_a_run_whose_moves_suit_no_key_still_spends_its_budget():
+    cost = kernel(lambda keys: keys.sum())
+    result = minimize(cost, 4, segments=[Segment("real", 4)], neighborhoods=["reverse"], **SETTINGS)
+    assert result.evaluations == SETTINGS["max_evaluations"]
