@@ -26,6 +26,11 @@ def typical_changes(changes: np.ndarray) -> tuple[float, float]:
     return objective, violation
 
 
+def first_weight(objective: float, violation: float) -> float:
+    """From the typical changes in objective and in violation: a weight that makes them alike, or 0."""
+    return (objective or violation) / violation if violation else 0.0
+
+
 @inlined
 def adapt_weight(state: np.record, steps: int, infeasible: int) -> None:
     """Take in some steps of the walk, of which `infeasible` started outside the feasible region.

@@ -16,7 +16,14 @@ from rkgrasp_core.plugin.neighborhoods import Move
 from rkgrasp_core.result import Keys
 from rkgrasp_core.search.annealing.metropolis import SAMPLES, STATE, STREAK, metropolis
 from rkgrasp_core.search.annealing.operator_selection import FLOOR, new_wheels
-from rkgrasp_core.search.annealing.penalty import FALL, LEAST_WEIGHT, PACE, PATIENCE, typical_changes
+from rkgrasp_core.search.annealing.penalty import (
+    FALL,
+    LEAST_WEIGHT,
+    PACE,
+    PATIENCE,
+    first_weight,
+    typical_changes,
+)
 from rkgrasp_core.search.worker import Gains, SearchWorker
 
 FIRST_AUDITS, LATER_AUDITS = 200, 4
@@ -100,8 +107,7 @@ class Walker:
             self.finish(temperature)
         if not state["weight"] and self._samples[: state["samples"], 1].any():
             objective_step, self._violation_step = typical_changes(self._samples[: state["samples"]])
-            if self._violation_step:  # the first weight makes the two alike
-                state["weight"] = (objective_step or self._violation_step) / self._violation_step
+            state["weight"] = first_weight(objective_step, self._violation_step)
         return mean
 
     def finish(self, temperature: float = 0.0) -> None:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from rkgrasp_core.compiled import kernel
 from rkgrasp_core.compiled.violations import NotANumber, folded, objective_and_violations, plain_split, split
 from rkgrasp_core.plugin.decoders import VIOLATED
-from rkgrasp_core.search.annealing.penalty import typical_changes
+from rkgrasp_core.search.annealing.penalty import first_weight, typical_changes
 
 
 class Limits(NamedTuple):
@@ -62,4 +62,6 @@ def test_a_larger_violation_ranks_later_whatever_the_objective(violation, object
 
 @pytest.mark.filterwarnings("error")
 def test_the_largest_violations_still_get_a_weight():
-    assert typical_changes(np.array([[1e300, 1e308], [-1e300, -1e308]])) == (1e300, 1e308)
+    changes = typical_changes(np.array([[1e300, 1e308], [-1e300, -1e308]]))
+    assert changes == (1e300, 1e308)
+    assert first_weight(*changes) == pytest.approx(1e-8)
