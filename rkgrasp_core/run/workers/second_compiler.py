@@ -25,7 +25,7 @@ from rkgrasp_core.run.subprocesses import Line
 from rkgrasp_core.run.workers.job import rehearse_basics
 from rkgrasp_core.search.annealing.walker import Walker
 from rkgrasp_core.search.grasp import Grasp
-from rkgrasp_core.search.population import Population, suits_population
+from rkgrasp_core.search.learning.race import entrants
 from rkgrasp_core.search.worker import SearchWorker
 
 
@@ -74,10 +74,9 @@ def _tasks(outline: Outline) -> list[Callable[[], object]]:
         else:
             Walker(worker, {neighborhood.component.name: built[::-1]})
 
-    breeds = suits_population(worker) and not outline.has_specialists
     return [
         lambda: Walker(worker, {}).walk(0.0, 0),
-        lambda: breeds and Population(worker).evolve(0, 0),
+        lambda: outline.has_specialists or entrants(worker),
         lambda: Grasp(worker, {}, set()).rehearse(),
         lambda: place_at(worker.walk.value, rehearse_basics(worker)),
         *(partial(rehearse, each) for each in reversed(outline.neighborhoods)),

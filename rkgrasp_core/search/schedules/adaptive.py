@@ -8,8 +8,9 @@ from enum import Enum, auto
 
 from rkgrasp_core.result import Keys
 from rkgrasp_core.search.hinted import has_merits, hinted_keys
+from rkgrasp_core.search.learning import race
+from rkgrasp_core.search.learning.learner import Learner
 from rkgrasp_core.search.local_search import LocalSearch
-from rkgrasp_core.search.population import Population, suits_population
 from rkgrasp_core.search.worker import SearchWorker
 
 
@@ -17,17 +18,17 @@ class Phase(Enum):
     WARM_UP = auto()  # plain descents: a quick first answer, and a measure of the decoder's speed
     GROW = auto()  # full coolings, each much longer than the last
     ROAM = auto()  # restarts, and partial reheatings of the current solution
-    BREED = auto()  # instead of these two, if it does better: the best of a population, partly reheated
+    LEARN = auto()  # instead of these two, if it does better: what a learner constructs, partly reheated
     POLISH = auto()  # plain descents from the best solution
     ASSIST = auto()  # instead of all these, while the problem's own neighborhoods take the effort
 
 
-PATIENCE = {Phase.ROAM: 2, Phase.BREED: 1, Phase.POLISH: 2, Phase.ASSIST: 8}
+PATIENCE = {Phase.ROAM: 2, Phase.LEARN: 1, Phase.POLISH: 2, Phase.ASSIST: 8}
 """Failures in a row before a restart. The other phases do not restart."""
 LONG_ENOUGH = 2000
 """Evaluations per key, from which coolings grow slowly."""
-BREEDING_SHARE = 0.7
-"""Of an iteration that starts with a population. The walk then goes on from its best member."""
+LEARNING_SHARE = 0.8
+"""Of an iteration that starts with a learner. The walk then goes on from the best that it has met."""
 POLISH_FROM = 0.98
 """A share of the budget."""
 
@@ -39,10 +40,10 @@ class AdaptiveSchedule:
         self._length: float = 20 * worker.n_keys if local_search.specialists else 16
         self._failures, self._began, self._spent_before = 0, 0.0, 0
         self._started = self._from_scratch = self._has_good_start = False
-        self._population, self._has_raced = None, False
-        if suits_population(worker) and local_search.annealing and not local_search.specialists:
-            self._population = Population(worker)
-            self._population.evolve(0, 0)  # the search has not started, so this only compiles
+        self._entrants = (
+            race.entrants(worker) if local_search.annealing and not local_search.specialists else []
+        )
+        self._learner: Learner | None = None
 
     def begin(self) -> None:
         """The first iteration goes on from the run's starting solution, or from better hints."""
@@ -53,8 +54,8 @@ class AdaptiveSchedule:
     def restart(self) -> tuple[Keys, float]:
         """Random keys or, with too little left for them to catch up, the best of all workers."""
         worker = self.worker
-        if self._phase == Phase.BREED:
-            return self._breed()
+        if self._phase == Phase.LEARN:
+            return self._learn()
         self._from_scratch = self._started and self._phase != Phase.POLISH and self._left() > self._length / 2
         self._failures, self._started = 0, True
         if self._from_scratch:
@@ -74,8 +75,8 @@ class AdaptiveSchedule:
             unfixed = int(effort / 16)
         elif self._phase == Phase.POLISH:
             effort, unfixed = worker.pace.total / 8, self._failures
-        elif self._phase == Phase.BREED:
-            (effort, until), heat = self._or_the_rest((1 - BREEDING_SHARE) * effort), 0.7
+        elif self._phase == Phase.LEARN:
+            (effort, until), heat = self._or_the_rest((1 - LEARNING_SHARE) * effort), 0.7
         else:
             effort, until = self._or_the_rest(effort)
             # A start that a whole cooling could not beat is worth building on, and not melting again.
@@ -106,8 +107,8 @@ class AdaptiveSchedule:
                 self._phase, self._length = Phase.GROW, max(200, min(500 * n_keys, 0.08 * pace.total))
         elif self._phase != Phase.POLISH and self._left() < pace.total / 200:
             self._phase, self._failures = Phase.POLISH, PATIENCE[Phase.POLISH]
-        elif self._phase == Phase.BREED or (self._phase == Phase.GROW and self._population_wins(cost)):
-            self._phase, self._failures = Phase.BREED, PATIENCE[Phase.BREED]
+        elif self._phase == Phase.LEARN or (self._phase == Phase.GROW and self._a_learner_wins(cost)):
+            self._phase, self._failures = Phase.LEARN, PATIENCE[Phase.LEARN]
             self._length *= 8 if self._length < LONG_ENOUGH * n_keys else 2
         elif self._phase == Phase.GROW and self._length < LONG_ENOUGH * n_keys:
             self._length *= 8
@@ -120,25 +121,30 @@ class AdaptiveSchedule:
         return cost <= current_cost
 
     def _or_the_rest(self, effort: float) -> tuple[float, float]:
-        """A cooling's effort and its end. It takes all that is left if the next would not be much longer."""
-        is_last = self._left() < (5 if self._phase == Phase.GROW else 2) * effort
+        """A cooling's effort and its end. It takes all that is left if the next would not be much longer.
+
+        A short one takes it sooner, since length still gains more than a second try.
+        """
+        is_short = effort < LONG_ENOUGH * self.worker.n_keys or self._phase == Phase.LEARN
+        is_last = self._left() < (5 if is_short else 2) * effort
         return (self._left(), self._polish_from()) if is_last else (effort, 0.0)
 
-    def _population_wins(self, walked_cost: float) -> bool:
+    def _a_learner_wins(self, walked_cost: float) -> bool:
         """There is one race, after the first cooling that is long enough to compare with."""
-        population, worker = self._population, self.worker
-        if self._has_raced or not population or worker.costly or self._length < 20 * worker.n_keys:
-            return False
-        self._has_raced = True
-        return population.keeps_up(walked_cost, self._length, worker.pace.used - self._began)
+        worker = self.worker
+        if not worker.costly and self._length >= min(20 * worker.n_keys, 2000):
+            entrants, self._entrants = self._entrants, []
+            effort, share = worker.pace.spent - self._spent_before, worker.pace.used - self._began
+            self._learner = race.winner(worker, entrants, walked_cost, effort, share)
+        return self._learner is not None
 
-    def _breed(self) -> tuple[Keys, float]:
-        assert self._population
-        if self._left() < 4 * self._length:  # one large population does better than two smaller ones
+    def _learn(self) -> tuple[Keys, float]:
+        assert self._learner
+        if self._left() < 4 * self._length:  # one long lesson does better than two shorter ones
             self._length = max(1, self._left())
         share = (self._polish_from() - self.worker.pace.used) * self._length / max(1, self._left())
         self._failures = 0
-        return self._population.evolve(int(BREEDING_SHARE * self._length), BREEDING_SHARE * share)
+        return self._learner.construct(int(LEARNING_SHARE * self._length), LEARNING_SHARE * share)
 
     def _left(self) -> float:
         """The evaluations left before the polish."""

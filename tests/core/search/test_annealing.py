@@ -48,7 +48,8 @@ def test_a_partial_reheating_starts_from_the_solution_as_it_is(monkeypatch):
 
     monkeypatch.setattr(Annealing, "reheat", watched_reheat)
     monkeypatch.setattr(Grasp, "construct", watched_construct)
-    minimize(lambda x: (flow * distance[x.at][:, x.at]).sum(), {"at": Permutation(6)}, **SETTINGS)
+    settings = SETTINGS | {"max_evaluations": 80_000}  # enough to come to the reheatings
+    minimize(lambda x: (flow * distance[x.at][:, x.at]).sum(), {"at": Permutation(6)}, **settings)
     assert set(unfixed) == {0}
 
 

@@ -5,7 +5,7 @@ from walking import walk_at
 
 from rkgrasp_core import Permutation, Segment, minimize
 from rkgrasp_core.compiled import kernel
-from rkgrasp_core.search.population import cross
+from rkgrasp_core.search.learning.population import cross
 
 crossed = kernel(lambda walk, father: cross(walk, father))
 
@@ -44,6 +44,9 @@ def test_the_population_gets_the_time_only_if_it_keeps_up_with_the_walk():
     def repair(x):
         x.order[:] = np.arange(12)
 
-    assert 0 < bred_share(length) < 0.1
-    assert bred_share(lambda x: length(x) + 1e6 * (length(x) > 12)) < 0.1  # a penalty is no head start
+    def penalized(x):
+        return length(x) + 1e6 * (length(x) > 12)
+
+    assert 0 < bred_share(length, repair=lambda x: None) < 0.1
+    assert bred_share(penalized, repair=lambda x: None) < 0.1  # a penalty is no head start
     assert bred_share(length, repair=repair) > 0.5

@@ -1,10 +1,11 @@
 """Construction by recombination: a population of solutions, in which a child may take its mother's place.
 
-Where a small change to an order has large effects, as in a tight schedule, this finds better solutions than
-one walk does, above all with a repair. The adaptive schedule measures which of the two is better.
+It is for a problem with a repair, which makes every child a good solution. Where a small change to an order
+has large effects, as in a tight schedule, this finds better solutions than one walk does.
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,75 +13,44 @@ import numpy as np
 from rkgrasp_core.compiled.cache import inlined, kernel
 from rkgrasp_core.compiled.keys import clamp, copy_keys, sort_keys
 from rkgrasp_core.compiled.pointers import call
-from rkgrasp_core.compiled.search import below, evaluate, stopped, uniform
+from rkgrasp_core.compiled.search import below, stopped, uniform
 from rkgrasp_core.compiled.violations import folded
-from rkgrasp_core.compiled.walk import Command, Walk, segment_of, segments_to_walk
+from rkgrasp_core.compiled.walk import Command, Walk, segment_of
 from rkgrasp_core.result import Keys
 from rkgrasp_core.search.hinted import hinted_keys
-from rkgrasp_core.search.worker import SearchWorker
+from rkgrasp_core.search.learning.learner import MOST_KEYS, Learner
 
 STAGES = 32
 """The worst members leave in this many stages, so that the population converges as its time runs out."""
 SIZE = 0.4
 """Members at first, for each unit of the effort's square root."""
-MOST_KEYS = 2**22
-HEATS = ((1 / 32, 0.25), (2 / 3, 0.08))
-"""In a race: the share of the walk's effort, and the lag allowed. At 1, it is as bad as a first member."""
 NUDGE = 0.2
 """The longest step of a mutation."""
 
 
-def suits_population(worker: SearchWorker) -> bool:
-    """It needs an order to recombine. And it cannot keep up with a walk that prices only its changes."""
-    has_order = any(segment.kind in ("order", "unknown") for segment in segments_to_walk(worker.decoding))
-    return has_order and not (worker.tracker and worker.tracker.incremental)
+class Population(Learner):
+    name = "recombination"
+    heats = ((1 / 32, 0.25), (2 / 3, 0.08))
 
-
-class Population:
-    def __init__(self, worker: SearchWorker) -> None:
-        self.worker, tracker = worker, worker.tracker
-        self._repair = tracker.addresses[1:] if tracker and tracker.repairs else (0, 0, 0)
-        self._typical_cost = math.inf  # of the members that the last population began with
-
-    def keeps_up(self, walked_cost: float, effort: float, share: float) -> bool:
-        """Race against a walk that reached this cost with so many evaluations, and this share of the budget.
-
-        Every second worker is lenient, so that both strategies get their chance in a close race.
-        """
-        is_lenient = self.worker.index % 2 == 1 or any(self._repair)
-        for part, lag in HEATS:
-            keys, cost = self.evolve(int(part * effort), part * share)
-            self.worker.pool.add(cost, keys)
-            distance = self._typical_cost - walked_cost
-            if cost > walked_cost + lag * max(distance, 0):
-                return False
-        # A penalty makes the distance so long that any lag looks small.
-        return cost < walked_cost or (is_lenient and distance <= abs(walked_cost) < math.inf)
-
-    def evolve(self, effort: int, share: float) -> tuple[Keys, float]:
-        """The best of a new population after a `share` of the budget, which may allow `effort` evaluations.
-
-        It may allow far fewer, since many decoders are quick only for keys like those of their last call.
-        """
-        worker, pace = self.worker, self.worker.pace
-        began, spent, record = pace.used, pace.spent, worker.best_cost
+    def _learn(self, effort: int, progress: Iterator[float]) -> tuple[Keys, float]:
+        worker = self.worker
         size = max(4, min(int(SIZE * math.sqrt(effort)), MOST_KEYS // worker.n_keys))
         members, costs = np.array([hinted_keys(worker) for _ in range(size)]), np.full(size, math.inf)
-        self._breed(members, costs, 0)
-        self._typical_cost = float(np.sort(costs)[size // 2])
-        for stage in range(STAGES):
-            stay = np.argsort(costs, kind="stable")[: max(4, size - size * stage // STAGES)]
-            members, costs = members[stay], costs[stay]
-            while pace.used < min(1, began + share * (stage + 1) / STAGES) and not worker.stopped:
-                self._breed(members, costs, 1 + effort // STAGES // 16)
-        worker.tally("recombination", pace.spent - spent, record, costs.min())
+        for done in progress:
+            if len(costs) > (staying := max(4, size - size * int(done * STAGES) // STAGES)):
+                stay = np.argsort(costs, kind="stable")[:staying]
+                members, costs = members[stay], costs[stay]
+            self._breed(members, costs, 1 + effort // STAGES // 16 if done else 0)
+            if not done:
+                self._note_first_costs(costs)
         return members[costs.argmin()], float(costs.min())
 
     def _breed(self, members: np.ndarray, costs: np.ndarray, children: int) -> None:
-        walk, (follow, consult, frame) = self.worker.walk, self._repair
+        walk, tracker = self.worker.walk, self.worker.tracker
+        assert tracker
+        _, follow, consult, frame = tracker.addresses
         breed(walk.value, walk.address, follow, consult, frame, members, costs, children)
-        if self.worker.tracker:
-            self.worker.tracker.check()
+        tracker.check()
 
 
 @kernel(allocates=False)
@@ -98,11 +68,8 @@ def breed(
             cross(walk, members[below(search, len(costs))])
             for _ in range(1 + below(search, 2)):
                 mutate(walk)
-        if consult:
-            call(follow, address, Command.LOAD << 32, frame)
-            call(consult, address, Command.REPAIR << 32, frame)
-        else:
-            evaluate(search, child)
+        call(follow, address, Command.LOAD << 32, frame)
+        call(consult, address, Command.REPAIR << 32, frame)
         cost = folded(search.objective, search.violation)
         if cost <= costs[place]:
             costs[place] = cost

@@ -1,0 +1,51 @@
+"""The search cannot see which kind of problem it has. So the learners race against the walk, once."""
+
+import math
+
+from rkgrasp_core.compiled.walk import segments_to_walk
+from rkgrasp_core.search.learning.learner import ORDERS, Learner
+from rkgrasp_core.search.learning.merits import Merits
+from rkgrasp_core.search.learning.population import Population
+from rkgrasp_core.search.learning.shortlist import Shortlist
+from rkgrasp_core.search.worker import SearchWorker
+
+
+def entrants(worker: SearchWorker) -> list[Learner]:
+    """They need an order to learn. And none keeps up with a walk that prices only its changes."""
+    tracker = worker.tracker
+    has_order = any(segment.kind in ORDERS for segment in segments_to_walk(worker.decoding))
+    if not has_order or (tracker and tracker.incremental):
+        return []
+    learners = [Population(worker)] if tracker and tracker.repairs else [Shortlist(worker), Merits(worker)]
+    for learner in learners:
+        learner.construct(0, 0)  # the search has not started, so this only compiles
+    return learners
+
+
+def winner(
+    worker: SearchWorker, learners: list[Learner], walked_cost: float, effort: int, share: float
+) -> Learner | None:
+    """One that keeps up with a walk, which took so many evaluations and this share of the budget.
+
+    A short race cannot tell which of several would go farthest. So the workers take them in turn, best first.
+    """
+    costs = {each: _race(each, walked_cost, effort, share) for each in learners if each.applies()}
+    ranking = sorted((each for each in costs if costs[each] < math.inf), key=costs.__getitem__)
+    return ranking[worker.index % len(ranking)] if ranking else None
+
+
+def _race(learner: Learner, walked_cost: float, effort: int, share: float) -> float:
+    """The cost that it reaches, or infinity if it has lost.
+
+    Every second worker is lenient, so that both strategies get their chance in a close race.
+    """
+    worker = learner.worker
+    for part, lag in learner.heats:
+        keys, cost = learner.construct(int(part * effort), part * share)
+        worker.pool.add(cost, keys)
+        distance = learner.typical_cost - walked_cost
+        if cost > walked_cost + lag * max(distance, 0):
+            return math.inf
+    is_lenient = worker.index % 2 == 1 or isinstance(learner, Population)
+    # A penalty makes the distance so long that any lag looks small.
+    return cost if cost < walked_cost or (is_lenient and distance <= abs(walked_cost)) else math.inf
