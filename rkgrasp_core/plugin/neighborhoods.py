@@ -24,6 +24,10 @@ class Move(NamedTuple):
     data: Any = None
 
 
+class FavoredMove(Move):
+    """One of the core's own that is worth more than its rewards show, and so starts with more turns."""
+
+
 def suits(move: Move, kind: str) -> bool:
     """Keys of unknown kind get every move that needs no number of values, members or groups."""
     needs_a_number = bool(move.kinds) and set(move.kinds) <= {"integer", "subset", "partition"}

@@ -2,11 +2,13 @@
 
 from rkgrasp_core.compiled import Walk, below, kernel, pick, scale, segment_of, set_key, uniform
 from rkgrasp_core.config import Options
+from rkgrasp_core.neighborhoods.sampled.recall import recalls
 from rkgrasp_core.plugin.neighborhoods import Move, Worker
 
 
 def build(worker: Worker, options: Options) -> list[Move]:
-    return [Move(redraw, kinds=("choice", "threshold", "real", "integer", "partition"), uses_partner=False)]
+    kinds = ("choice", "threshold", "real", "integer", "partition")
+    return [Move(redraw, kinds, uses_partner=False), *recalls(worker)]
 
 
 @kernel(allocates=False)

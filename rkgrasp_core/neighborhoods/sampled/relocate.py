@@ -3,12 +3,13 @@
 from rkgrasp_core.compiled import Walk, below, kernel, scale, segment_of, set_key, uniform
 from rkgrasp_core.config import Options
 from rkgrasp_core.neighborhoods.sampled.groups import edge, group_at, lay, run_length
-from rkgrasp_core.plugin.neighborhoods import Move, Worker
+from rkgrasp_core.plugin.neighborhoods import FavoredMove, Move, Worker
 
 
 def build(worker: Worker, options: Options) -> list[Move]:
     return [
         *(Move(relocate, kinds=("order",), data=direction) for direction in (-1, 0, 1)),
+        FavoredMove(shift, kinds=("order",), uses_partner=False),
         Move(join, kinds=("choice",)),
         Move(relocate_run, kinds=("partition",), data=1),
         Move(relocate_run, kinds=("partition",), data=4),
@@ -37,6 +38,19 @@ def relocate(walk: Walk, key: int, partner: int, direction: int) -> None:
     low = walk.keys[walk.order[after - 1]] if after > segment.start else 0.0
     high = walk.keys[walk.order[after]] if after < segment.stop else 1.0
     set_key(walk, key, scale(uniform(walk.search), low + 0.25 * (high - low), high - 0.25 * (high - low)))
+
+
+@kernel(allocates=False)
+def shift(walk: Walk, key: int, partner: int, data: None) -> None:
+    """Go a middle distance. In a long schedule, a near move changes nothing and a far one ruins it.
+
+    Much of its worth lies in drifting over plateaus, which earns no reward.
+    """
+    segment, rank = segment_of(walk, key), walk.rank[key]
+    reach = int(4 * (segment.stop - segment.start) ** 0.5)
+    first, stop = max(rank - reach, segment.start), min(rank + reach + 1, segment.stop)
+    place = first + below(walk.search, stop - first)
+    relocate(walk, key, walk.order[place], 1 if place > rank else -1)
 
 
 @kernel(allocates=False)

@@ -15,7 +15,7 @@ import numpy as np
 from rkgrasp_core.compiled.cache import helper, inlined
 from rkgrasp_core.compiled.data import private_array
 from rkgrasp_core.plugin.decoders import KeyHint, Segment
-from rkgrasp_core.plugin.neighborhoods import Move, suits
+from rkgrasp_core.plugin.neighborhoods import FavoredMove, Move, suits
 
 SLOTS = 256
 ZONES = 8
@@ -27,6 +27,8 @@ FLOOR = 0.25
 """The share of the turns that is spread evenly, so that nothing is given up for good."""
 MEMBERS_PRIOR, FOCUS_PRIOR = 0.25, 4
 """The weights of two zones, where all the keys together weigh 1."""
+FAVORED_PRIOR = 4
+"""The weight of a neighborhood's favored moves, where its other moves together weigh 1."""
 MEMORY = 30.0
 """About how many rewards per arm a wheel remembers."""
 PARTNERS = 8
@@ -104,7 +106,7 @@ def new_wheels(
     """A wheel per segment, or per kind if there are many. `addresses` compiles a move when it is needed.
 
     Remembered partners save evaluations, at the price of variety. A walk that is `aided`, by an incremental
-    cost or a repair, does better without them, except in a partition.
+    cost or a repair, does better without them, except in a partition. Nor does it gain by favoring moves.
     """
     groups: dict[object, list[int]] = {}
     for index, segment in enumerate(segments):
@@ -116,18 +118,15 @@ def new_wheels(
 
     def add_wheel(kind: str, ways: list[Partner]) -> int:
         fitting = [index for index, (_, move) in enumerate(moves) if suits(move, kind)]
-        siblings = Counter(moves[index][0] for index in fitting)
+        siblings = Counter((moves[index][0], type(moves[index][1])) for index in fitting)
         wheels.append([])
         for index in fitting:
             name, move = moves[index]
             function, data = addresses(index)
             own = ways if move.uses_partner else [Partner.NONE]
-            common = {
-                "move": index,
-                "function": function,
-                "data": data,
-                "prior": 1 / siblings[name] / len(own),
-            }
+            favor = FAVORED_PRIOR if isinstance(move, FavoredMove) and not aided else 1
+            share = favor / siblings[name, type(move)]
+            common = {"move": index, "function": function, "data": data, "prior": share / len(own)}
             wheels[-1] += [common | {"way": way} for way in own]
         return len(wheels) - 1
 

@@ -10,7 +10,7 @@ from rkgrasp_core.compiled.walk import is_crowded, keep, may_differ, spread, und
 from rkgrasp_core.neighborhoods.sampled.exchange import exchange, exchange_runs
 from rkgrasp_core.neighborhoods.sampled.nudge import nudge, step_integer, transfer
 from rkgrasp_core.neighborhoods.sampled.redraw import redraw
-from rkgrasp_core.neighborhoods.sampled.relocate import displace, join, relocate, relocate_run
+from rkgrasp_core.neighborhoods.sampled.relocate import displace, join, relocate, relocate_run, shift
 from rkgrasp_core.neighborhoods.sampled.reverse import reconnect, reverse
 
 
@@ -35,6 +35,16 @@ def test_exchange():
 )
 def test_relocate_overtakes_falls_behind_or_stops_short(key, partner, direction, order):
     assert orders_reached(relocate, 6, key, partner, 10, direction) == {order}
+
+
+@pytest.mark.parametrize("key", [0, 50, 99])
+def test_a_shift_reaches_every_place_within_a_middle_distance(key):
+    walk, places = walk_at((np.arange(100) + 0.5) / 100), set()
+    for _ in range(1000):
+        shift(walk, key, key, None)
+        places.add(np.argsort(walk.trial).tolist().index(key))
+        settle(walk, False)
+    assert places == set(range(max(0, key - 40), min(100, key + 41)))
 
 
 def test_reverse_makes_the_two_keys_neighbors():
