@@ -25,7 +25,7 @@ class Move(NamedTuple):
 
 
 class FavoredMove(Move):
-    """One of the core's own that is worth more than its rewards show, and so starts with more turns."""
+    """One of the core's own that in a long walk is worth more than its rewards show. It gets more turns."""
 
 
 def suits(move: Move, kind: str) -> bool:

@@ -17,7 +17,7 @@ def recalls(worker: Worker) -> list[Move]:
     """Each key has a past: the last three choices that it was seen with, the latest first."""
     if not any(segment.kind == "choice" and segment.choices > 3 for segment in worker.decoding.segments):
         return []  # with so few choices, there is nothing to narrow down
-    past = np.full((worker.n_keys, 3), UNSEEN)
+    past = np.full((worker.decoding.n_keys, 3), UNSEEN)
     return [FavoredMove(recall, ("choice",), uses_partner=False, data=(past, each)) for each in LENGTHS]
 
 

@@ -12,7 +12,7 @@ from rkgrasp_core.compiled.search import submit
 from rkgrasp_core.compiled.walk import place_at, segments_to_walk
 from rkgrasp_core.errors import PluginError
 from rkgrasp_core.plugin.decoders import VIOLATED
-from rkgrasp_core.plugin.neighborhoods import Move
+from rkgrasp_core.plugin.neighborhoods import FavoredMove, Move
 from rkgrasp_core.result import Keys
 from rkgrasp_core.search.annealing.metropolis import SAMPLES, STATE, STREAK, metropolis
 from rkgrasp_core.search.annealing.operator_selection import FLOOR, new_wheels
@@ -55,6 +55,7 @@ class Walker:
         self._wheels = new_wheels(
             segments_to_walk(decoding), self._moves, addresses, decoding.hints, focused, focus, aided
         )
+        self._favored = self._priors_of_favored_moves()
         turns = self._wheels.turns  # each sweep starts at a place of its own
         turns[:] = np.random.default_rng(int(worker.uniform() * 2**53)).integers(2**30, size=turns.shape)
         self.state = state = private_array(1, STATE)[0]
@@ -76,6 +77,14 @@ class Walker:
         """Whether any move suits the keys."""
         return len(self._wheels.arms) > 0
 
+    def _priors_of_favored_moves(self) -> dict[int, float]:
+        arms = self._wheels.arms
+        return {
+            arm: float(arms[arm]["prior"])
+            for arm in range(self._wheels.bounds[1], len(arms))
+            if isinstance(self._moves[arms[arm]["move"]][1], FavoredMove)
+        }
+
     def start(self, keys: Keys, cost: float) -> None:
         """Walk from `keys`, which from now on hold the best solution met, at `self.cost`."""
         state, search = self.state, self.worker.search
@@ -90,6 +99,8 @@ class Walker:
         state["pace"] = min(0.01, PACE / self.worker.effort)
         state["imposed"] = 0
         self._found[:] = keys
+        for arm, prior in self._favored.items():  # they pay only over many calls
+            self._wheels.arms[arm]["prior"] = 0 if self.worker.costly else prior
         if self._tracker and not self.worker.stopped:
             self._tracker.load()
 

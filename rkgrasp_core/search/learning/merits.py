@@ -37,7 +37,8 @@ class Merits(Learner):
         pairs = max(4, min(int(DRAWS * math.sqrt(effort)), MOST_KEYS // worker.n_keys) // 2)
         weights = np.log((pairs + 0.5) / np.arange(1, pairs + 1))  # of the better half, best first
         weights /= weights.sum()
-        means = np.mean([hinted_keys(worker) for _ in range(16)], axis=0)  # near 1/2 where there is no hint
+        # They start near 1/2, or where the hints say.
+        means = sum((hinted_keys(worker) for _ in range(16)), np.zeros(worker.n_keys)) / 16
         draws, costs = np.empty((2 * pairs, worker.n_keys)), np.empty(2 * pairs)
         best, best_cost = means, math.inf
         for done in progress:

@@ -16,7 +16,8 @@ def entrants(worker: SearchWorker) -> list[Learner]:
     has_order = any(segment.kind in ORDERS for segment in segments_to_walk(worker.decoding))
     if not has_order or (tracker and tracker.incremental):
         return []
-    learners = [Population(worker)] if tracker and tracker.repairs else [Shortlist(worker), Merits(worker)]
+    repairs = tracker and tracker.repairs
+    learners: list[Learner] = [Population(worker)] if repairs else [Shortlist(worker), Merits(worker)]
     for learner in learners:
         learner.construct(0, 0)  # the search has not started, so this only compiles
     return learners

@@ -1,10 +1,12 @@
+import math
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from recording import recording_worker
 from walking import settle, walk_at
 
-from rkgrasp_core import Segment
+from rkgrasp_core import Choice, Segment, minimize
 from rkgrasp_core.compiled.walk import place_at
 from rkgrasp_core.neighborhoods.sampled.recall import UNSEEN, recall, recalls
 
@@ -57,3 +59,18 @@ def test_there_is_nothing_to_recall_among_few_choices():
         return recalls(recording_worker(sum, 5, segments=[Segment("choice", 5, choices=choices)]))
 
     assert (len(moves(3)), len(moves(4))) == (0, 3)
+
+
+def test_a_costly_objective_gets_no_cycles():
+    def share_of_triples(budget):
+        start, moved = np.arange(24) % CHOICES, []
+
+        def cost(x):
+            moved.append((x.at != start).sum())
+            return math.inf if moved[-1] else 0.0
+
+        settings = {"seed": 1, "workers": 1, "neighborhoods": ["redraw"], "start": {"at": start.tolist()}}
+        minimize(cost, {"at": Choice(CHOICES, 24)}, max_evaluations=budget, **settings)
+        return np.mean(np.array(moved[:60]) == 3)
+
+    assert share_of_triples(100) == 0 < share_of_triples(20_000)
