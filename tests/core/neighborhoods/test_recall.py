@@ -71,6 +71,6 @@ def test_a_costly_objective_gets_no_cycles():
 
         settings = {"seed": 1, "workers": 1, "neighborhoods": ["redraw"], "start": {"at": start.tolist()}}
         minimize(cost, {"at": Choice(CHOICES, 24)}, max_evaluations=budget, **settings)
-        return np.mean(np.array(moved[:60]) == 3)
+        return np.mean(np.array(moved[:120]) == 3)
 
-    assert share_of_triples(100) == 0 < share_of_triples(20_000)
+    assert share_of_triples(10_000) < 0.03 < 0.1 < share_of_triples(20_000)

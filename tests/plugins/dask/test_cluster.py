@@ -218,7 +218,8 @@ def test_minimize_sends_a_closure_once_and_checks_the_answer_here(cluster, tmp_p
     result = minimize(value, 3, solution=lambda keys, _: keys.tolist(), seed=1, **settings)
     assert 3.5 < result.cost == result.keys @ [1, 2, 3] == result.history[-1].cost <= 4
     assert (result.solution, result.evaluations) == (result.keys.tolist(), 600)
-    assert len(list(tmp_path.iterdir())) == 2, "once for each worker"
+    # Once for each worker. So short a run may be over before the second has compiled.
+    assert len(list(tmp_path.iterdir())) in (1, 2)
 
     result = minimize(
         lambda keys: (0.0, {"size": 1 + keys[0]}), 1, max_evaluations=200, scheduler=cluster.address

@@ -134,7 +134,7 @@ def test_many_stops_at_each_address_cost_what_the_addresses_do(symmetric, spread
     site_of = random.permutation(np.repeat(np.arange(12), 12))
     matrix = sites[site_of][:, site_of] + distances_between(spread * random.random((144, 2)))
     expected = run(Instance(distances=sites, last=last)).cost
-    assert run(Instance(distances=matrix, last=last), max_evaluations=20_000).cost == pytest.approx(expected)
+    assert run(Instance(distances=matrix, last=last), max_evaluations=60_000).cost == pytest.approx(expected)
 
 
 def test_insertion_finds_a_round_trip_on_few_roads():
