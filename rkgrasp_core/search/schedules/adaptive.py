@@ -81,7 +81,7 @@ class AdaptiveSchedule:
             effort, until = self._or_the_rest(effort)
             # A start that a whole cooling could not beat is worth building on, and not melting again.
             melts = self._from_scratch or (self._phase == Phase.GROW and not self._has_good_start)
-            heat = 1.0 if melts else 0.3 + 0.5 * worker.uniform()
+            heat = 1.0 if melts else self._partial_heat()
             # One new key can shift a whole order, and so ruin it. Heat moves a solution more gently.
             has_heat = self.local_search.annealing and worker.pace.spent > self._spent_before
             unfixed = int(effort / 200) if self._from_scratch else 0 if has_heat else 2
@@ -119,6 +119,13 @@ class AdaptiveSchedule:
     def accepts(self, cost: float, current_cost: float) -> bool:
         """The walk itself goes uphill, so only its results need be no worse."""
         return cost <= current_cost
+
+    def _partial_heat(self) -> float:
+        """Without aids a walk is slow, and at a low heat it would hardly get away from its start."""
+        tracker = self.worker.tracker
+        is_aided = tracker and (tracker.incremental or tracker.repairs)
+        lowest, highest = (0.3, 0.8) if is_aided or self.worker.costly else (0.6, 1.0)
+        return lowest + (highest - lowest) * self.worker.uniform()
 
     def _or_the_rest(self, effort: float) -> tuple[float, float]:
         """A cooling's effort and its end. It takes all that is left if the next would not be much longer.
