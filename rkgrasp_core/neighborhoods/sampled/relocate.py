@@ -5,11 +5,17 @@ from rkgrasp_core.config import Options
 from rkgrasp_core.neighborhoods.sampled.groups import edge, group_at, lay, run_length
 from rkgrasp_core.plugin.neighborhoods import FavoredMove, Move, Worker
 
+LONG_ORDER = 150
+"""In a shorter one, any partner lies at a middle distance, and shifts only take turns from better moves."""
+
 
 def build(worker: Worker, options: Options) -> list[Move]:
+    decoding = worker.decoding
+    orders = [each.size for each in decoding.segments if each.kind == "order"]
+    is_long = max(orders, default=0 if decoding.segments else decoding.n_keys) >= LONG_ORDER
     return [
         *(Move(relocate, kinds=("order",), data=direction) for direction in (-1, 0, 1)),
-        FavoredMove(shift, kinds=("order",), uses_partner=False),
+        *([FavoredMove(shift, kinds=("order",), uses_partner=False)] if is_long else []),
         Move(join, kinds=("choice",)),
         Move(relocate_run, kinds=("partition",), data=1),
         Move(relocate_run, kinds=("partition",), data=4),

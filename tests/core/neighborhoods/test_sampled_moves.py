@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from recording import recording_worker
 from walking import orders_reached, settle, walk_at
 
 from rkgrasp_core import Segment
@@ -10,7 +11,7 @@ from rkgrasp_core.compiled.walk import is_crowded, keep, may_differ, spread, und
 from rkgrasp_core.neighborhoods.sampled.exchange import exchange, exchange_runs
 from rkgrasp_core.neighborhoods.sampled.nudge import nudge, step_integer, transfer
 from rkgrasp_core.neighborhoods.sampled.redraw import redraw
-from rkgrasp_core.neighborhoods.sampled.relocate import displace, join, relocate, relocate_run, shift
+from rkgrasp_core.neighborhoods.sampled.relocate import build, displace, join, relocate, relocate_run, shift
 from rkgrasp_core.neighborhoods.sampled.reverse import reconnect, reverse
 
 
@@ -173,3 +174,10 @@ def test_spreading_keeps_the_order_and_touches_nothing_else():
     walk = walk_at([0.9, 0.9, 0.1, 0.9, 0.123], segments=[Segment("order", 4), Segment("real", 1)])
     kernel(lambda walk: spread(walk))(walk)
     assert walk.keys.tolist() == [0.375, 0.625, 0.125, 0.875, 0.123]
+
+
+@pytest.mark.parametrize(("size", "has_shift"), [(149, False), (150, True)])
+@pytest.mark.parametrize("declared", [True, False])
+def test_only_a_long_order_gets_shifts(size, has_shift, declared):
+    worker = recording_worker(sum, size, segments=[Segment("order", size)] * declared)
+    assert any(move.propose is shift for move in build(worker, None)) == has_shift
