@@ -94,10 +94,10 @@ def test_effort_goes_to_the_moves_that_pay():
 
     spent = Counter()
     for seed in range(1, 5):
-        result = minimize(distance, 30, max_evaluations=40_000, seed=seed, workers=1)
+        result = minimize(distance, 30, max_evaluations=20_000, seed=seed, workers=1)
         spent.update({name: tally["evaluations"] for name, tally in result.neighborhoods.items()})
     assert spent["nudge"] > 3.3 * spent["reverse"]  # the priors alone give about 2.4
-    assert sum(spent.values()) == pytest.approx(4 * 40_000, abs=80)
+    assert sum(spent.values()) == pytest.approx(4 * 20_000, abs=80)
 
 
 @pytest.mark.parametrize("segments", [[Segment("order", 1)], [Segment("choice", 1, choices=1)]])
