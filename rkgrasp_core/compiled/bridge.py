@@ -19,6 +19,7 @@ from rkgrasp_core.compiled.cache import PIPELINE, KernelCache, Watch, bring_up_t
 from rkgrasp_core.compiled.compiler.fingerprint import Fingerprint, describe
 from rkgrasp_core.compiled.compiler.internals import c_function, global_compiler_lock
 from rkgrasp_core.compiled.compiler.interpreted import IS_INTERPRETED
+from rkgrasp_core.compiled.compiler.specializer import specialized
 from rkgrasp_core.compiled.data import Stored, own_copy
 from rkgrasp_core.compiled.pointers import C_FUNCTION, SIGNATURE, doubles_at, load
 from rkgrasp_core.compiled.violations import plain_split, split
@@ -82,6 +83,11 @@ class CompiledCost:
         with global_compiler_lock:  # one worker compiles, and the others wait for its code
             self._entry = _cost_entry(cost, _fresh_digest(cost), self._data.type, data is not None)
         self.address, self.data_address = self._entry.address, self._data.address
+
+    def specialize(self, record: Any, field: str, n_keys: int, seconds: float) -> None:
+        """If `record[field]` leads here, lead it to a quicker version that can be made in about `seconds`."""
+        if record[field] == self.address:
+            record[field] = specialized(self._entry, n_keys, self._data.words, seconds) or self.address
 
     def cause_of_nan(self, keys: Keys) -> BaseException | None:
         """Run the decoder again from Python, where its exception can be caught."""

@@ -1,11 +1,13 @@
 """A compiled function's data: checked, copied for each worker, and placed behind a pointer."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numba import typeof
 
 from rkgrasp_core.compiled.cache import kernel
+from rkgrasp_core.compiled.compiler.specializer import Words
 from rkgrasp_core.compiled.containers.composite import Composite
 from rkgrasp_core.compiled.pointers import store
 from rkgrasp_core.errors import InputError
@@ -73,6 +75,19 @@ class Stored:
         self.address = self._memory.ctypes.data
         if value is not None:
             _store(self.address, value)
+
+    @property
+    def words(self) -> Words:
+        addresses = {array.ctypes.data for array in _arrays(self.value)}
+        return tuple(None if word in addresses else word for word in self._memory.tolist())
+
+
+def _arrays(value: Any) -> Iterator[np.ndarray]:
+    if isinstance(value, np.ndarray):
+        yield value
+    elif isinstance(value, tuple | Composite):
+        for member in value.parts if isinstance(value, Composite) else value:
+            yield from _arrays(member)
 
 
 def _words(value: Any) -> int:

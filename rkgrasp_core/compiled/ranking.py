@@ -17,7 +17,7 @@ from rkgrasp_core.result import Keys
 
 Indices = NDArray[np.int64]
 
-HANDFUL, FEW_KEYS = 64, 192
+HANDFUL, FEW_KEYS = 16, 192
 LANES = 32
 
 
@@ -45,7 +45,7 @@ def rerank(ranking: Ranking, keys: Keys) -> int:
     count = len(order)
     if len(keys) != count:
         raise ValueError("the ranking was made for another number of keys")
-    is_dealt = HANDFUL < count <= FEW_KEYS and deal_evenly(keys, order)
+    is_dealt = 2 * LANES < count <= FEW_KEYS and deal_evenly(keys, order)
     if not is_dealt and (count > FEW_KEYS or not count_order(keys, order, scratch)):
         sort_order(keys, order, scratch)
     first = 0

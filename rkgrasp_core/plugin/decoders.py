@@ -59,6 +59,9 @@ class Tracker(Protocol):
     def check(self) -> None:
         """Raise `PluginError` if one of the user's functions has been at fault."""
 
+    def specialize(self, seconds: float) -> None:
+        """Compile the busiest of the user's functions for this instance, if that takes no longer."""
+
     def detour(self, through: Callable[..., tuple[float, float]]) -> tuple[Any, str, Any]:
         """A record, its field with the cost function's address, and a caller to put there instead.
 

@@ -54,5 +54,11 @@ class Pace:
         """The seconds left or, without a clock, the share of the budget that is left."""
         return (1 - self.used) * (self._seconds if self._seconds and self.by_clock else 1)
 
+    @property
+    def seconds_left(self) -> float:
+        """At the pace so far."""
+        used = self.used
+        return (time.perf_counter() - self._started) * (1 - used) / used if used else 0.0
+
     def _clock_share(self) -> float:
         return min(1.0, (time.perf_counter() - self._started) / (self._seconds or 1))

@@ -22,6 +22,8 @@ from rkgrasp_core.search.pace import Pace
 
 EXCHANGES = 50
 """How many times in a run, at most, a worker trades solutions with the others."""
+SPECIALIZING_SHARE = 0.25
+"""Of the time left: the most that compiling for the instance may take."""
 REPEATS_PER_CALL = 8
 """With more free repeats than this for each call that it pays for, a search is going round in circles."""
 
@@ -146,6 +148,14 @@ class SearchWorker:
         self.pace.start()
         for keys in starts or [self.random_keys()]:
             self.pool.add(submit(self.search, keys), keys)
+
+    def specialize(self) -> None:
+        """Change over to a decoder compiled for this instance, if time allows. Another thread calls this."""
+        seconds, tracker = SPECIALIZING_SHARE * self.pace.seconds_left, vars(self).get("tracker")
+        if tracker:
+            tracker.specialize(seconds)
+        elif isinstance(self._cost, CompiledCost):
+            self._cost.specialize(self.search, "cost_function", self.n_keys, seconds)
 
     def leave_known_ground(self, keys: Keys, cost: float) -> float:
         """Try new solutions near `keys` while free repeats outnumber the calls by far, and keep any gain.

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,8 @@ FUNCTIONS = {
     Job.REPAIR: "repair",
     Job.FOCUS: "the hint's focus",
 }
+FIELDS = {Job.COST: "function", Job.DELTA: "delta", Job.UPDATE: "update"}
+"""Where a request holds their addresses. The first serves all other jobs too."""
 
 
 class Tracker:
@@ -73,7 +75,7 @@ class Tracker:
                 for job, answer in answers.items()
             }
         request = self._request
-        for field, job in (("function", Job.COST), ("delta", Job.DELTA), ("update", Job.UPDATE)):
+        for job, field in FIELDS.items():
             request[field] = self._callers[job].address if job in answers else 0
         request["keys"], request["data"] = self._keys.ctypes.data, self._callers[Job.COST].data_address
         request["has_memo"] = bool(functions.memo)
@@ -93,6 +95,11 @@ class Tracker:
 
     def audit(self, changes: int) -> None:
         self._request["audits"] = max(changes, self._request["audits"])
+
+    def specialize(self, seconds: float) -> None:
+        for job in (Job.DELTA, Job.UPDATE) if self.incremental else (Job.COST,):
+            if isinstance(caller := self._callers.get(job), CompiledCost):
+                caller.specialize(self._request, FIELDS[job], 0, seconds)
 
     def detour(self, through: Callable[..., tuple[float, float]]) -> tuple[Any, str, PlainCost]:
         request = self._request
@@ -173,6 +180,7 @@ def _call(answer: Callable[..., None], arguments: tuple[Any, ...], keys: Keys) -
     return 0.0
 
 
+@lru_cache(maxsize=64)  # the workers share its code
 def _entry(answer: Any) -> Any:
     """`answer` in the form of a decoder, which the bridge can put behind a pointer."""
 

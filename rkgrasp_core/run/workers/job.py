@@ -1,7 +1,9 @@
 """What each worker does, in a thread or in a process."""
 
+import contextlib
 import math
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -25,6 +27,8 @@ from rkgrasp_core.variables.layout import Layout
 
 RECORD_STRIDE = 256
 """Bytes between two workers' records, so that they share no cache line."""
+SPECIALIZE_AFTER = 0.1
+"""Seconds. Many runs end sooner, at a target, and the others have shown their pace by then."""
 
 
 class JobLink(Link, Protocol):
@@ -95,6 +99,21 @@ def build_neighborhood(neighborhood: Configured, worker: Worker) -> Improve | Se
     )
 
 
+@contextlib.contextmanager
+def specializing(run: BuiltRun, worker: SearchWorker) -> Iterator[None]:
+    """Compile for the instance beside the search, and so on its clock.
+
+    A problem's own neighborhoods seldom call the decoder, and would only lose the time.
+    """
+    timer = threading.Timer(SPECIALIZE_AFTER, worker.specialize)
+    if not any(each.component.problem for each in run.neighborhoods):
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
 def work(run: BuiltRun, starts: Sequence[Keys], index: int, memory: Any, link: JobLink) -> None:
     tallies: dict[str, Gains] = {}
     try:
@@ -102,7 +121,8 @@ def work(run: BuiltRun, starts: Sequence[Keys], index: int, memory: Any, link: J
         tallies = worker.tallies
         link.ready(index)
         worker.begin(starts)
-        algorithm.run()
+        with specializing(run, worker):
+            algorithm.run()
     except BaseException as error:
         link.finished(index, tallies, error)
     else:
