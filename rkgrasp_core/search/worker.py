@@ -118,6 +118,11 @@ class SearchWorker:
         return self._memory is not None and self._memory.is_costly
 
     @property
+    def aided(self) -> bool:
+        """By an incremental cost or a repair."""
+        return bool(self.tracker and (self.tracker.incremental or self.tracker.repairs))
+
+    @property
     def stopped(self) -> bool:
         return stopped(self.search)
 
@@ -127,6 +132,10 @@ class SearchWorker:
 
     def uniform(self) -> float:
         return uniform(self.search)
+
+    def new_generator(self) -> np.random.Generator:
+        """For many random numbers at once, seeded from the worker's own."""
+        return np.random.default_rng(int(self.uniform() * 2**53))
 
     def random_keys(self) -> Keys:
         keys = private_array(self.n_keys)

@@ -1,6 +1,7 @@
 """Put a key just before or after another. Where keys are choices, it joins the other's choice."""
 
 from rkgrasp_core.compiled import Walk, below, kernel, scale, segment_of, set_key, uniform
+from rkgrasp_core.compiled.walk import segments_to_walk
 from rkgrasp_core.config import Options
 from rkgrasp_core.neighborhoods.sampled.groups import edge, group_at, lay, run_length
 from rkgrasp_core.plugin.neighborhoods import FavoredMove, Move, Worker
@@ -10,9 +11,8 @@ LONG_ORDER = 150
 
 
 def build(worker: Worker, options: Options) -> list[Move]:
-    decoding = worker.decoding
-    orders = [each.size for each in decoding.segments if each.kind == "order"]
-    is_long = max(orders, default=0 if decoding.segments else decoding.n_keys) >= LONG_ORDER
+    segments = segments_to_walk(worker.decoding)
+    is_long = any(each.kind in ("order", "unknown") and each.size >= LONG_ORDER for each in segments)
     return [
         *(Move(relocate, kinds=("order",), data=direction) for direction in (-1, 0, 1)),
         *([FavoredMove(shift, kinds=("order",), uses_partner=False)] if is_long else []),

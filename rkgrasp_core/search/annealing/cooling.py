@@ -20,8 +20,8 @@ DESCENTS = 4
 """After each cooling, RVND gets at most this many plain descents. Real keys would improve for ever."""
 HEAD = (8, 6, 4, 3, 2, 1)
 """Rungs above the window, visited briefly. Among penalties, a walk that starts too cold stays trapped."""
-AMPLE = 2000
-"""Evaluations per key, from which a cooling can spare the time for them."""
+LONG_ENOUGH = 2000
+"""Evaluations per key, from which a cooling can spare the time for them, and coolings grow slowly."""
 TAIL = (0, 1, 2, 4)
 """Rungs below the window, visited briefly in case it ends too soon."""
 
@@ -101,7 +101,7 @@ class Annealing:
         if self._weights:  # the last cooling has left one that suits a frozen walk
             self._walker.state["weight"] = self._weights[min(self._weights, key=lambda at: abs(at - rung))]
         visit = 3.5 * self._block
-        if heat == 1 and not self._weights and self.worker.effort >= AMPLE * self.worker.n_keys:
+        if heat == 1 and not self._weights and self.worker.effort >= LONG_ENOUGH * self.worker.n_keys:
             for hotter in HEAD:
                 self._rung(rung + hotter, visit)
         while rung >= coldest and (left := self._left() - visit * len(TAIL)) > self._block:

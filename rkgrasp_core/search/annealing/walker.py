@@ -51,13 +51,12 @@ class Walker:
         tracker, decoding = self._tracker, worker.decoding
         focused, focus = (tracker.focused, tracker.focus) if tracker else ((), np.zeros((1, 2), np.int64))
         self._incremental = bool(tracker and tracker.incremental)
-        aided = self._incremental or bool(tracker and tracker.repairs)
         self._wheels = new_wheels(
-            segments_to_walk(decoding), self._moves, addresses, decoding.hints, focused, focus, aided
+            segments_to_walk(decoding), self._moves, addresses, decoding.hints, focused, focus, worker.aided
         )
         self._favored = self._priors_of_favored_moves()
         turns = self._wheels.turns  # each sweep starts at a place of its own
-        turns[:] = np.random.default_rng(int(worker.uniform() * 2**53)).integers(2**30, size=turns.shape)
+        turns[:] = worker.new_generator().integers(2**30, size=turns.shape)
         self.state = state = private_array(1, STATE)[0]
         state["infeasible_from"], state["failed_move"] = decoding.infeasible_from, -1
         state["per_key"] = 2 if self._incremental else 6 / worker.n_keys

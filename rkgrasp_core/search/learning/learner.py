@@ -21,6 +21,8 @@ class Learner(ABC):
     """Its entry in a result's `neighborhoods`."""
     heats: ClassVar[tuple[tuple[float, float], ...]]
     """In the race: a share of the walk's effort, and the lag allowed. At 1, it has gained nothing."""
+    wins_close_races: ClassVar[bool] = False
+    """Otherwise it does so only on every second worker."""
 
     def __init__(self, worker: SearchWorker) -> None:
         self.worker = worker
@@ -52,9 +54,6 @@ class Learner(ABC):
         yield 0.0
         while (used := pace.used) < min(1, began + share) and not self.worker.stopped:
             yield (used - began) / share
-
-    def _new_generator(self) -> np.random.Generator:
-        return np.random.default_rng(int(self.worker.uniform() * 2**53))
 
     def _note_first_costs(self, costs: np.ndarray) -> None:
         self.typical_cost = float(np.sort(costs)[len(costs) // 2])

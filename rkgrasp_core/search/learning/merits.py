@@ -33,7 +33,7 @@ class Merits(Learner):
     heats = ((1 / 8, 0.3), (1.0, 0.04))
 
     def _learn(self, effort: int, progress: Iterator[float]) -> tuple[Keys, float]:
-        worker, random = self.worker, self._new_generator()
+        worker, random = self.worker, self.worker.new_generator()
         pairs = max(4, min(int(DRAWS * math.sqrt(effort)), MOST_KEYS // worker.n_keys) // 2)
         weights = np.log((pairs + 0.5) / np.arange(1, pairs + 1))  # of the better half, best first
         weights /= weights.sum()

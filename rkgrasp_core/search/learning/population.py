@@ -31,6 +31,7 @@ NUDGE = 0.2
 class Population(Learner):
     name = "recombination"
     heats = ((1 / 32, 0.25), (2 / 3, 0.08))
+    wins_close_races = True
 
     def _learn(self, effort: int, progress: Iterator[float]) -> tuple[Keys, float]:
         worker = self.worker

@@ -47,6 +47,6 @@ def _race(learner: Learner, walked_cost: float, effort: int, share: float) -> fl
         distance = learner.typical_cost - walked_cost
         if cost > walked_cost + lag * max(distance, 0):
             return math.inf
-    is_lenient = worker.index % 2 == 1 or isinstance(learner, Population)
+    is_lenient = worker.index % 2 == 1 or learner.wins_close_races
     # A penalty makes the distance so long that any lag looks small.
     return cost if cost < walked_cost or (is_lenient and distance <= abs(walked_cost)) else math.inf

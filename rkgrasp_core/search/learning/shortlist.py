@@ -44,7 +44,7 @@ class Shortlist(Learner):
     def applies(self) -> bool:
         if self._count < 32:
             return False
-        random = self._new_generator()
+        random = self.worker.new_generator()
         self._head = sorted(self._ranks_read(random.permutation(self._count)) for _ in range(5))[2]
         return 0 < self._head < LONGEST_HEAD * self._count
 
@@ -64,7 +64,7 @@ class Shortlist(Learner):
 
     def _learn(self, effort: int, progress: Iterator[float]) -> tuple[Keys, float]:
         count, head = self._count, self._head
-        keys, order = self._other_keys(), self._new_generator().permutation(count)
+        keys, order = self._other_keys(), self.worker.new_generator().permutation(count)
         draws = max(16, min(effort // STEPS, MOST_KEYS // 16 // head))
         heads, costs = np.empty((draws, head), np.int64), np.empty(draws)
         regression, best, best_cost = Regression(count, head), keys.copy(), math.inf

@@ -7,6 +7,7 @@ grow: eightfold up to a length that suits the number of keys, and slowly from th
 from enum import Enum, auto
 
 from rkgrasp_core.result import Keys
+from rkgrasp_core.search.annealing.cooling import LONG_ENOUGH
 from rkgrasp_core.search.hinted import has_merits, hinted_keys
 from rkgrasp_core.search.learning import race
 from rkgrasp_core.search.learning.learner import Learner
@@ -25,8 +26,8 @@ class Phase(Enum):
 
 PATIENCE = {Phase.ROAM: 2, Phase.LEARN: 1, Phase.POLISH: 2, Phase.ASSIST: 8}
 """Failures in a row before a restart. The other phases do not restart."""
-LONG_ENOUGH = 2000
-"""Evaluations per key, from which coolings grow slowly."""
+RACE_SHARE = 0.1
+"""Of the budget: the most that a race waits for. A short one says little about long runs."""
 LEARNING_SHARE = 0.8
 """Of an iteration that starts with a learner. The walk then goes on from the best that it has met."""
 POLISH_FROM = 0.98
@@ -122,9 +123,7 @@ class AdaptiveSchedule:
 
     def _partial_heat(self) -> float:
         """Without aids a walk is slow, and at a low heat it would hardly get away from its start."""
-        tracker = self.worker.tracker
-        is_aided = tracker and (tracker.incremental or tracker.repairs)
-        lowest, highest = (0.3, 0.8) if is_aided or self.worker.costly else (0.6, 1.0)
+        lowest, highest = (0.3, 0.8) if self.worker.aided or self.worker.costly else (0.6, 1.0)
         return lowest + (highest - lowest) * self.worker.uniform()
 
     def _or_the_rest(self, effort: float) -> tuple[float, float]:
@@ -137,9 +136,10 @@ class AdaptiveSchedule:
         return (self._left(), self._polish_from()) if is_last else (effort, 0.0)
 
     def _a_learner_wins(self, walked_cost: float) -> bool:
-        """There is one race, after the first cooling that is long enough to compare with."""
-        worker = self.worker
-        if not worker.costly and self._length >= min(20 * worker.n_keys, 2000):
+        """There is one race, after the longest cooling that the budget can spare the time to match."""
+        worker, length = self.worker, self._length
+        can_wait = length < LONG_ENOUGH * worker.n_keys and 8 * length < RACE_SHARE * worker.pace.total
+        if not worker.costly and not can_wait and length >= min(20 * worker.n_keys, 2000):
             entrants, self._entrants = self._entrants, []
             effort, share = worker.pace.spent - self._spent_before, worker.pace.used - self._began
             self._learner = race.winner(worker, entrants, walked_cost, effort, share)
