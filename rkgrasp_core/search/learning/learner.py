@@ -21,6 +21,8 @@ class Learner(ABC):
     """Its entry in a result's `neighborhoods`."""
     heats: ClassVar[tuple[tuple[float, float], ...]]
     """In the race: a share of the walk's effort, and the lag allowed. At 1, it has gained nothing."""
+    share: ClassVar[float] = 0.8
+    """Of an iteration. The walk then goes on from the best that it has met."""
     wins_close_races: ClassVar[bool] = False
     """Otherwise it does so only on every second worker."""
 
@@ -36,7 +38,7 @@ class Learner(ABC):
         """
         worker = self.worker
         spent, record = worker.pace.spent, worker.best_cost
-        keys, cost = self._learn(effort, self._progress(share))
+        keys, cost = self._learn(effort, share)
         worker.tally(self.name, worker.pace.spent - spent, record, cost)
         return keys, cost
 
@@ -45,10 +47,10 @@ class Learner(ABC):
         return True
 
     @abstractmethod
-    def _learn(self, effort: int, progress: Iterator[float]) -> tuple[Keys, float]:
-        """Take a step for each value of `progress`. They rise from 0 towards 1."""
+    def _learn(self, effort: int, share: float) -> tuple[Keys, float]: ...
 
     def _progress(self, share: float) -> Iterator[float]:
+        """A value for each step that fits into a `share` of the budget. They rise from 0 towards 1."""
         pace = self.worker.pace
         began = pace.used
         yield 0.0

@@ -7,7 +7,6 @@ drawn from a shortlist of the best scores, which shrinks as the scores grow cert
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -62,13 +61,13 @@ class Shortlist(Learner):
     def _other_keys(self) -> Keys:
         return self.worker.elite[0][1].copy() if self.worker.elite else self.worker.random_keys()
 
-    def _learn(self, effort: int, progress: Iterator[float]) -> tuple[Keys, float]:
+    def _learn(self, effort: int, share: float) -> tuple[Keys, float]:
         count, head = self._count, self._head
         keys, order = self._other_keys(), self.worker.new_generator().permutation(count)
         draws = max(16, min(effort // STEPS, MOST_KEYS // 16 // head))
         heads, costs = np.empty((draws, head), np.int64), np.empty(draws)
         regression, best, best_cost = Regression(count, head), keys.copy(), math.inf
-        for done in progress:
+        for done in self._progress(share):
             listed = max(1, int(count * (LAST_SHORTLIST * head / count) ** (done * done)))
             keys[self._own] = keys_for_order(order)
             shortlist = self._start + order[:listed]

@@ -28,8 +28,6 @@ PATIENCE = {Phase.ROAM: 2, Phase.LEARN: 1, Phase.POLISH: 2, Phase.ASSIST: 8}
 """Failures in a row before a restart. The other phases do not restart."""
 RACE_SHARE = 0.1
 """Of the budget: the most that a race waits for. A short one says little about long runs."""
-LEARNING_SHARE = 0.8
-"""Of an iteration that starts with a learner. The walk then goes on from the best that it has met."""
 POLISH_FROM = 0.98
 """A share of the budget."""
 
@@ -76,8 +74,8 @@ class AdaptiveSchedule:
             unfixed = int(effort / 16)
         elif self._phase == Phase.POLISH:
             effort, unfixed = worker.pace.total / 8, self._failures
-        elif self._phase == Phase.LEARN:
-            (effort, until), heat = self._or_the_rest((1 - LEARNING_SHARE) * effort), 0.7
+        elif self._phase == Phase.LEARN and self._learner:
+            (effort, until), heat = self._or_the_rest((1 - self._learner.share) * effort), 0.7
         else:
             effort, until = self._or_the_rest(effort)
             # A start that a whole cooling could not beat is worth building on, and not melting again.
@@ -139,19 +137,20 @@ class AdaptiveSchedule:
         """There is one race, after the longest cooling that the budget can spare the time to match."""
         worker, length = self.worker, self._length
         can_wait = length < LONG_ENOUGH * worker.n_keys and 8 * length < RACE_SHARE * worker.pace.total
-        if not worker.costly and not can_wait and length >= min(20 * worker.n_keys, 2000):
+        if not worker.costly and not can_wait and length >= min(20 * worker.n_keys, 500):
             entrants, self._entrants = self._entrants, []
             effort, share = worker.pace.spent - self._spent_before, worker.pace.used - self._began
             self._learner = race.winner(worker, entrants, walked_cost, effort, share)
         return self._learner is not None
 
     def _learn(self) -> tuple[Keys, float]:
-        assert self._learner
+        learner = self._learner
+        assert learner
         if self._left() < 4 * self._length:  # one long lesson does better than two shorter ones
             self._length = max(1, self._left())
         share = (self._polish_from() - self.worker.pace.used) * self._length / max(1, self._left())
         self._failures = 0
-        return self._learner.construct(int(LEARNING_SHARE * self._length), LEARNING_SHARE * share)
+        return learner.construct(int(learner.share * self._length), learner.share * share)
 
     def _left(self) -> float:
         """The evaluations left before the polish."""

@@ -5,7 +5,7 @@ from walking import walk_at
 
 from rkgrasp_core import Permutation, Segment, minimize
 from rkgrasp_core.compiled import kernel
-from rkgrasp_core.search.learning.population import cross
+from rkgrasp_core.search.learning.breeding import cross
 
 crossed = kernel(lambda walk, father: cross(walk, father))
 
