@@ -52,7 +52,7 @@ def _compiled(entry: Any, code: str, n_keys: int, words: Words) -> int:
 
 
 def _caller(name: str, callee: str, n_keys: int, words: Words) -> ir.Module:
-    """A function that calls `callee` with a copy of the data, in which all but the addresses are constants."""
+    """It calls `callee` with a copy of the data, in which all but the addresses are constants."""
     module, word = ir.Module(), ir.IntType(64)
     address, prototype = ir.IntType(8).as_pointer(), ir.FunctionType(ir.DoubleType(), [word] * 3)
     function = ir.Function(module, prototype, name)

@@ -23,6 +23,8 @@ class Learner(ABC):
     """In the race: a share of the walk's effort, and the lag allowed. At 1, it has gained nothing."""
     share: ClassVar[float] = 0.8
     """Of an iteration. The walk then goes on from the best that it has met."""
+    needs_no_walk: ClassVar[bool] = False
+    """Where it suits the problem, a walk hardly improves its result. So it loses the race if one does."""
     wins_close_races: ClassVar[bool] = False
     """Otherwise it does so only on every second worker."""
 

@@ -42,12 +42,13 @@ class Merits(Learner):
     name = "merits"
     heats = ((1 / 8, 0.3), (1.0, 0.04))
     share = 0.92
+    needs_no_walk = True
 
     def _learn(self, effort: int, share: float) -> tuple[Keys, float]:
         n_keys = self.worker.n_keys
         if 0 < effort < SEVERAL_FROM * n_keys:
             return self._descend(effort, share)
-        founders, costs = zip(*self._descents(effort, share))
+        founders, costs = zip(*self._descents(effort, share), strict=True)
         copies = max(1, min(COPIES, MOST_KEYS // n_keys // len(costs)))
         members, progress = np.repeat(founders, copies, axis=0), self._progress(BREEDING_SHARE * share)
         return evolve(self.worker, members, np.repeat(costs, copies), int(BREEDING_SHARE * effort), progress)

@@ -28,6 +28,8 @@ PATIENCE = {Phase.ROAM: 2, Phase.LEARN: 1, Phase.POLISH: 2, Phase.ASSIST: 8}
 """Failures in a row before a restart. The other phases do not restart."""
 RACE_SHARE = 0.1
 """Of the budget: the most that a race waits for. A short one says little about long runs."""
+AFTER_LEARNING = 0.7
+"""The heat of a walk from what a learner has constructed."""
 POLISH_FROM = 0.98
 """A share of the budget."""
 
@@ -75,7 +77,7 @@ class AdaptiveSchedule:
         elif self._phase == Phase.POLISH:
             effort, unfixed = worker.pace.total / 8, self._failures
         elif self._phase == Phase.LEARN and self._learner:
-            (effort, until), heat = self._or_the_rest((1 - self._learner.share) * effort), 0.7
+            (effort, until), heat = self._or_the_rest((1 - self._learner.share) * effort), AFTER_LEARNING
         else:
             effort, until = self._or_the_rest(effort)
             # A start that a whole cooling could not beat is worth building on, and not melting again.
@@ -140,8 +142,15 @@ class AdaptiveSchedule:
         if not worker.costly and not can_wait and length >= min(20 * worker.n_keys, 500):
             entrants, self._entrants = self._entrants, []
             effort, share = worker.pace.spent - self._spent_before, worker.pace.used - self._began
-            self._learner = race.winner(worker, entrants, walked_cost, effort, share)
+            self._learner = race.winner(
+                worker, entrants, race.Rival(walked_cost, effort, share, self._rewalk)
+            )
         return self._learner is not None
+
+    def _rewalk(self, keys: Keys, cost: float) -> float:
+        assert self.local_search.annealing
+        self.local_search.annealing.reheat(AFTER_LEARNING)
+        return self.local_search(keys, cost)
 
     def _learn(self) -> tuple[Keys, float]:
         learner = self._learner

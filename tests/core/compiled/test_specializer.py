@@ -1,5 +1,6 @@
 """A decoder that is compiled again for one instance must give the very costs of the general one."""
 
+import itertools
 import math
 import threading
 from typing import NamedTuple
@@ -33,7 +34,7 @@ def lateness(keys, shop):
     for item in order_by_keys(keys):
         shop.scratch[item % machines] += shop.times[item // machines % jobs, -1 - item % machines] / shop.rate
         shop.scratch[0] = shop.scratch[0] * 0.9 + item // shop.small
-    return shop.scratch.sum(), float(shop.flag and keys[-1] < 0.5)
+    return shop.scratch.sum(), keys[-1] if shop.flag else 0.0
 
 
 def shop(jobs, machines, small=3, flag=True, seed=0):
@@ -165,7 +166,13 @@ def test_a_run_asks_for_it_from_another_thread(monkeypatch):
     asked = threading.Event()
     monkeypatch.setattr(job, "SPECIALIZE_AFTER", 0)
     monkeypatch.setattr(worker.SearchWorker, "specialize", lambda self: asked.set())
-    assert minimize(lambda keys: float(asked.wait(60)), 1, max_evaluations=1, workers=1).cost == 1
+    calls = itertools.count()
+
+    def cost(keys):
+        assert next(calls) < 10 or asked.wait(60)
+        return keys[0]
+
+    assert minimize(cost, 1, max_evaluations=20, workers=1).evaluations == 20
 
 
 def test_code_that_is_loaded_later_does_not_get_the_constants():

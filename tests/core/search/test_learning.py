@@ -10,6 +10,7 @@ from recording import recording_worker, rugged
 
 from rkgrasp_core import Segment, minimize
 from rkgrasp_core.compiled import keys_for_order
+from rkgrasp_core.search.learning import race
 from rkgrasp_core.search.learning.merits import Merits
 from rkgrasp_core.search.learning.shortlist import Regression, Shortlist, draw_heads
 from rkgrasp_core.search.pace import Pace
@@ -36,6 +37,30 @@ def test_merits_find_an_order_of_priority():
     assert cost == completion_times(keys) == min(map(completion_times, worker.calls))
     assert cost < 1.002 * completion_times(PRICES[:40])  # shortest first is optimal
     assert 0 <= np.min(worker.calls) <= np.max(worker.calls) < 1
+
+
+def test_a_long_lesson_breeds_from_several_descents(monkeypatch):
+    worker, descents = worker_with_budget(rugged, 10, 30_000), []
+
+    def descend(self, effort, share, original=Merits._descend):
+        keys, cost = original(self, effort, share)
+        descents.append((worker.pace.spent, cost))
+        return keys, cost
+
+    monkeypatch.setattr(Merits, "_descend", descend)
+    keys, cost = Merits(worker).construct(30_000, 1)
+    assert len(descents) >= 4
+    assert descents[-1][0] == pytest.approx(18_000, rel=0.05)
+    assert worker.pace.spent == 30_000
+    assert cost == pytest.approx(rugged(keys))
+    assert cost <= min(found for _, found in descents)
+
+
+@pytest.mark.parametrize(("gain", "wins"), [(0, True), (1000, False)])
+def test_merits_lose_their_race_if_a_walk_improves_their_result(gain, wins):
+    merits = Merits(worker_with_budget(price_of_head, 300, 4000))
+    rival = race.Rival(cost=3000, effort=2000, share=0.5, walk_from=lambda keys, cost: cost - gain)
+    assert race.winner(merits.worker, [merits], rival) is (merits if wins else None)
 
 
 def test_the_shortlist_finds_the_few_items_that_are_worth_reading():

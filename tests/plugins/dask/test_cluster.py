@@ -212,14 +212,16 @@ def test_minimize_sends_a_closure_once_and_checks_the_answer_here(cluster, tmp_p
             return iter([1.0, 2.0, 3.0])
 
     def value(keys, prices):
+        give_up = time.time() + 60  # so short a run could be over before the second worker has begun
+        while isinstance(prices, list) and len(list(tmp_path.iterdir())) < 2 and time.time() < give_up:
+            time.sleep(0.1)
         return keys @ list(prices), {"weight": keys.sum() - 1.5}
 
     settings = {"data": Prices(), "maximize": True, "max_evaluations": 600, "scheduler": cluster.address}
     result = minimize(value, 3, solution=lambda keys, _: keys.tolist(), seed=1, **settings)
     assert 3.5 < result.cost == result.keys @ [1, 2, 3] == result.history[-1].cost <= 4
     assert (result.solution, result.evaluations) == (result.keys.tolist(), 600)
-    # Once for each worker. So short a run may be over before the second has compiled.
-    assert len(list(tmp_path.iterdir())) in (1, 2)
+    assert len(list(tmp_path.iterdir())) == 2  # once for each worker
 
     result = minimize(
         lambda keys: (0.0, {"size": 1 + keys[0]}), 1, max_evaluations=200, scheduler=cluster.address
