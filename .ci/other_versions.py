@@ -19,6 +19,7 @@ TOOLS = ["editables", "hatchling", "hypothesis", "jsonschema", "psutil", "pytest
 TESTS = [
     "tests/core/cli/test_commands.py",
     "tests/core/cli/test_solve.py",
+    "tests/core/compiled/test_specializer.py::test_the_costs_are_those_of_plain_python",
     "tests/core/prepare/test_registry.py",
     "tests/core/run/test_processes.py::test_a_users_module_travels_as_it_is_now",
     "tests/core/run/test_processes.py::test_what_pickle_sends_by_name_is_sent_by_value",
