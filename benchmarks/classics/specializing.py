@@ -1,50 +1,69 @@
 """What compiling a decoder again for its instance gains: python benchmarks/classics/specializing.py FOLDER
 
-For each problem's middle `score` instance, the decoder of FOLDER/baseline.py makes the same seeded run with
-and without it, in turn. The budget is what five seconds allow, and the times include the compiling.
+For each problem's middle `score` instance, both versions of the decoder of FOLDER/baseline.py take turns
+on the same keys, which change by one swap from call to call, as in a walk.
 """
 
 import csv
+import math
 import statistics
 import sys
-import threading
+import time
 from importlib import import_module
 from pathlib import Path
 
-from rkgrasp_core import minimize
-from rkgrasp_core.compiled.compiler import specializer
-from rkgrasp_core.run.workers import job
+import numpy as np
+from numba import njit
 
-SEEDS = (1, 2, 3)
-DELAYS = (threading.TIMEOUT_MAX, job.SPECIALIZE_AFTER)
+from rkgrasp_core.compiled import keys_for_order
+from rkgrasp_core.compiled.bridge import CompiledCost
+from rkgrasp_core.compiled.data import own_copy
+from rkgrasp_core.compiled.pointers import call
+
+PAIRS, CALLS = 21, 2000
 
 
-def speed_ups(family: str, file: Path) -> list[float]:
-    cost, n_keys, data, segments = getattr(import_module("baseline"), family)(file)
-    problem = {"data": data, "segments": segments, "workers": 2}
-    job.SPECIALIZE_AFTER = DELAYS[0]
-    budget = 5 * minimize(cost, int(n_keys), time_limit=1, seed=0, **problem).evaluations
+@njit
+def total_cost(function: int, keys: np.ndarray, address: int, data: int, swaps: np.ndarray) -> float:
+    total = 0.0
+    for swap in range(len(swaps)):
+        first, second = swaps[swap]
+        keys[first], keys[second] = keys[second], keys[first]
+        total += call(function, address, len(keys) - 1, data)
+    return total
+
+
+def speed_up(family: str, file: Path) -> tuple[float, float]:
+    """The median over the pairs, and the seconds that compiling took."""
+    decoder, n_keys, data, _ = getattr(import_module("baseline"), family)(file)
+    cost, random = CompiledCost(decoder, own_copy(data)), np.random.default_rng(1)
+    record, began = {"function": cost.address}, time.perf_counter()
+    cost.specialize(record, "function", int(n_keys), math.inf)
+    compiling = time.perf_counter() - began
+    start = np.append(keys_for_order(random.permutation(n_keys)), 0)  # the last place is for a violation
+    swaps = random.integers(n_keys, size=(CALLS, 2))
+
+    def timed(function: int) -> tuple[float, float]:
+        keys, began = start.copy(), time.perf_counter()
+        total = total_cost(function, keys, keys.ctypes.data, cost.data_address, swaps)
+        return time.perf_counter() - began, total
+
     ratios = []
-    for seed in SEEDS:
-        runs = []
-        for job.SPECIALIZE_AFTER in DELAYS:
-            specializer._compiled.cache_clear()
-            runs.append(minimize(cost, int(n_keys), max_evaluations=budget, seed=seed, **problem))
-        general, specialized = runs
-        assert general.keys.tolist() == specialized.keys.tolist()
-        ratios.append(general.seconds / specialized.seconds)
-    return ratios
+    for _ in range(PAIRS):
+        (general, total), (specialized, same_total) = timed(cost.address), timed(record["function"])
+        assert total == same_total
+        ratios.append(general / specialized)
+    return statistics.median(ratios), compiling
 
 
 def main(folder: Path) -> None:
     sys.path.append(str(folder))
     with (folder / "best.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["use"] == "score"]
-    print("| instance | times as fast | lowest and highest |\n|---|--:|--:|")
+    print("| instance | times as fast | compiling, s |\n|---|--:|--:|")
     for row in rows[1::3]:
-        ratios = speed_ups(row["family"], folder / row["instance"])
-        spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
-        print(f"| {row['instance']} | {statistics.median(ratios):.2f} | {spread} |", flush=True)
+        ratio, compiling = speed_up(row["family"], folder / row["instance"])
+        print(f"| {row['instance']} | {ratio:.2f} | {compiling:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

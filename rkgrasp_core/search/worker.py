@@ -22,8 +22,8 @@ from rkgrasp_core.search.pace import Pace
 
 EXCHANGES = 50
 """How many times in a run, at most, a worker trades solutions with the others."""
-SPECIALIZING_SHARE = 0.25
-"""Of the time left: the most that compiling for the instance may take."""
+SPECIALIZING_SHARE = 0.1
+"""Of the time left: the most that compiling for the instance may take. Many decoders gain little more."""
 REPEATS_PER_CALL = 8
 """With more free repeats than this for each call that it pays for, a search is going round in circles."""
 
