@@ -46,7 +46,7 @@ def _compiled(entry: Any, code: str, n_keys: int, words: Words) -> int:
             # The linker finds even an internal function by name, and would give it to other code.
             function.linkage, function.name = "internal", f"{name}.{function.name}"
     library = entry._library.codegen.create_library(name)
-    library._optimize_functions = lambda module: None
+    library._optimize_functions = lambda module: None  # they are optimized already
     library.add_llvm_module(module)
     return int(library.get_pointer_to_function(name))
 
