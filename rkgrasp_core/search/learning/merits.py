@@ -46,7 +46,7 @@ class Merits(Learner):
 
     def _learn(self, effort: int, share: float) -> tuple[Keys, float]:
         n_keys = self.worker.n_keys
-        if 0 < effort < SEVERAL_FROM * n_keys:
+        if 0 < effort < SEVERAL_FROM * n_keys:  # a rehearsal has no effort, and must compile the breeding too
             return self._descend(effort, share)
         founders, costs = zip(*self._descents(effort, share), strict=True)
         copies = max(1, min(COPIES, MOST_KEYS // n_keys // len(costs)))
@@ -54,11 +54,9 @@ class Merits(Learner):
         return evolve(self.worker, members, np.repeat(costs, copies), int(BREEDING_SHARE * effort), progress)
 
     def _descents(self, effort: int, share: float) -> Iterator[tuple[Keys, float]]:
-        part, left, best_cost = (
-            FIRST_DESCENT * self.worker.n_keys / max(effort, 1),
-            1 - BREEDING_SHARE,
-            math.inf,
-        )
+        """`part` and `left` are shares of the lesson."""
+        part, left = FIRST_DESCENT * self.worker.n_keys / max(effort, 1), 1 - BREEDING_SHARE
+        best_cost = math.inf
         while left:
             part = left if left < GROWTH * part or self.worker.stopped else part
             keys, cost = self._descend(int(part * effort), part * share)
